@@ -1,0 +1,90 @@
+"""The `kernel` decorator: numba compilation, with a disk cache that follows imports.
+
+Numba notices only edits to a function's own file, so it would run stale code after an edit to a
+helper elsewhere. Each module's cache folder is therefore named after all the source it imports.
+"""
+
+import hashlib
+import os
+import re
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Without numba's runtime a kernel cannot allocate, and passing an array costs no reference count.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_HELPER_OPTIONS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **_OPTIONS}
+_IMPORT = re.compile(r"^from (sawbound[\w.]*) import", re.MULTILINE)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It runs without the GIL and cannot allocate."""
+    previous = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(_cache_root() / _source_digest(function.__module__))
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+def helper(function: Function) -> Function:
+    """Compile a function for kernels to call. Called from Python, it runs as plain Python."""
+    return cast(Function, numba.extending.register_jitable(**_HELPER_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """A `helper` that is copied into each caller: for small functions in hot loops."""
+    decorate = numba.extending.register_jitable(forceinline=True, **_HELPER_OPTIONS)
+    return cast(Function, decorate(function))
+
+
+@contextmanager
+def announcing_compilation(announce: Callable[[str], None]) -> Iterator[None]:
+    """Call `announce` once if a kernel has to be compiled inside the block."""
+    pending = ["compiling kernels; this happens once, and they are cached for later runs"]
+
+    def on_start(_listener: object, _event: object) -> None:
+        if pending:
+            announce(pending.pop())
+
+    methods = {"on_start": on_start, "on_end": lambda *_: None}
+    with event.install_listener("numba:compile", type("Notice", (event.Listener,), methods)()):
+        yield
+
+
+@cache
+def _cache_root() -> Path:
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    private = Path(tempfile.gettempdir(), f"sawbound-{os.getuid()}")
+    for folder in (Path(numba.config.CACHE_DIR or user_cache, "sawbound"), private):
+        try:
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        except OSError:
+            continue
+        # The cache holds machine code, so a folder that someone else owns is not to be trusted.
+        if folder.stat().st_uid == os.getuid() and os.access(folder, os.W_OK):
+            return folder
+    return Path(tempfile.mkdtemp(prefix="sawbound-"))
+
+
+@cache
+def _source(module: str) -> str:
+    spec = find_spec(module)
+    return Path(spec.origin).read_text(encoding="utf-8") if spec and spec.origin else ""
+
+
+@cache
+def _source_digest(module: str) -> str:
+    modules = [module]
+    for name in modules:
+        modules.extend(sorted(set(_IMPORT.findall(_source(name))) - set(modules)))
+    return hashlib.sha256("".join(map(_source, modules)).encode()).hexdigest()[:16]
