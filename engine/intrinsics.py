@@ -1,0 +1,112 @@
+"""Single machine instructions that numba does not expose, each with its meaning in plain Python."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, overload
+from numpy.typing import NDArray
+
+LANES = 64
+_WORD = ir.IntType(64)
+_BYTE = ir.IntType(8)
+
+
+def lowest_bit(word: int) -> int:
+    """The position of the lowest set bit of a non-zero word."""
+    return int(word & -word).bit_length() - 1
+
+
+def bit_length(word: int) -> int:
+    """The number of bits in a non-negative word."""
+    return int(word).bit_length()
+
+
+def bit_count(word: int) -> int:
+    return int(word).bit_count()
+
+
+def int_at(array: NDArray[np.integer[Any]], index: int) -> int:
+    """`array[index]` as a full word. Compiled, it skips the test for a negative index."""
+    return int(array[index])
+
+
+def float_at(array: NDArray[np.floating[Any]], index: int) -> float:
+    """`array[index]`. Compiled, it skips the test for a negative index."""
+    return float(array[index])
+
+
+def lanes_between(lanes: NDArray[np.int8], start: int, low: int, high: int) -> int:
+    """The mask of the i < 63 with low <= lanes[start + i] <= high. Needs int8 low <= high."""
+    values = lanes[start : start + LANES].tolist()
+    return sum(1 << lane for lane, value in enumerate(values[:-1]) if low <= value <= high)
+
+
+def atomic_add(totals: NDArray[np.int64], index: int, amount: int) -> None:
+    """Integer addition commutes, so totals built by many threads do not depend on their order."""
+    totals[index] += amount
+
+
+def _unary(emit: Callable[[Any, Any], Any]) -> Any:
+    def instruction(_typing: Any, word: Any) -> Any:
+        return types.int64(types.int64), lambda _, builder, __, args: emit(builder, args[0])
+
+    return intrinsic(instruction)
+
+
+_FALSE = ir.IntType(1)(0)
+_lowest_bit = _unary(lambda builder, word: builder.cttz(word, _FALSE))
+_bit_length = _unary(lambda builder, word: builder.sub(_WORD(64), builder.ctlz(word, _FALSE)))
+_bit_count = _unary(lambda builder, word: builder.ctpop(word))
+
+
+def _element(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    array = cgutils.create_struct_proxy(signature.args[0])(context, builder, value=args[0])
+    return builder.gep(array.data, [args[1]])
+
+
+@intrinsic
+def _lanes_between(_typing: Any, lanes: Any, start: Any, low: Any, high: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = ir.VectorType(_BYTE, LANES)
+
+        def spread(word: Any) -> Any:
+            first = builder.insert_element(vector(None), builder.trunc(word, _BYTE), _WORD(0))
+            return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+
+        pointer = builder.bitcast(_element(context, builder, signature, args), vector.as_pointer())
+        offsets = builder.sub(builder.load(pointer, align=1), spread(args[2]))
+        inside = builder.icmp_unsigned("<=", offsets, spread(builder.sub(args[3], args[2])))
+        return builder.bitcast(inside, _WORD)
+
+    return types.int64(lanes, types.int64, types.int64, types.int64), emit
+
+
+@intrinsic
+def _atomic_add(_typing: Any, totals: Any, index: Any, amount: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        builder.atomic_rmw("add", _element(context, builder, signature, args), args[2], "monotonic")
+        return context.get_dummy_value()
+
+    return types.none(totals, types.int64, types.int64), emit
+
+
+_INLINE = {"jit_options": {"forceinline": True, "_nrt": False}, "strict": False}
+overload(lowest_bit, **_INLINE)(lambda word: lambda word: _lowest_bit(word))
+overload(bit_length, **_INLINE)(lambda word: lambda word: _bit_length(word))
+overload(bit_count, **_INLINE)(lambda word: lambda word: _bit_count(word))
+overload(int_at, **_INLINE)(
+    lambda array, index: lambda array, index: np.int64(array[np.uint64(index)])
+)
+overload(float_at, **_INLINE)(lambda array, index: lambda array, index: array[np.uint64(index)])
+overload(lanes_between, **_INLINE)(
+    lambda lanes, start, low, high: (
+        lambda lanes, start, low, high: _lanes_between(lanes, start, low, high)
+    )
+)
+overload(atomic_add, **_INLINE)(
+    lambda totals, index, amount: lambda totals, index, amount: _atomic_add(totals, index, amount)
+)

@@ -1,0 +1,55 @@
+"""What a rule kernel produces: a list of paths for each state and move."""
+
+from collections.abc import Callable
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sawbound.engine.keys import Keys
+from sawbound.storage.jit import inlined
+
+
+class Origin(IntEnum):
+    """The rule that made a path. A path made by several has the union of their bits."""
+
+    WHOLE = 0  # the state plus the move, perhaps with old cells erased
+    SMALL_BRIDGE = 1
+    LARGE_BRIDGE = 2
+    SMALL_LOOP = 4
+    CONTACT = 8
+
+
+class Lists(NamedTuple):
+    """The list of slot `state * moves + move` is `paths[bounds[slot] : bounds[slot + 1]]`.
+
+    It is empty if the move is refused.
+    """
+
+    bounds: NDArray[np.int32]
+    paths: Keys
+    origins: NDArray[np.uint8]
+
+
+@inlined
+def append(lists: Lists, used: int, key: int, origin: int) -> int:
+    """Add a path after the first `used`, and return the new count, even if there was no room."""
+    if used < len(lists.paths):
+        lists.paths[used] = key
+        lists.origins[used] = origin
+    return used + 1
+
+
+def collect(slots: int, fill: Callable[[Lists], None]) -> Lists:
+    """Run a kernel that appends paths and sets `bounds[1:]`; again with more room if it ran out."""
+    room = 5 * slots + 64
+    while True:
+        lists = Lists(
+            np.zeros(slots + 1, np.int32), np.empty(room, np.int64), np.empty(room, np.uint8)
+        )
+        fill(lists)
+        used = int(lists.bounds[-1])
+        if used <= room:
+            return Lists(lists.bounds, lists.paths[:used], lists.origins[:used])
+        room = 2 * used
