@@ -1,1 +1,31 @@
-"""The checker."""
+"""The fast checker. It shares no code with the engine; docs/proof.md says what it proves."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from sawbound.tools.checker.journal import Journal
+from sawbound.tools.checker.verdict import RejectedError, Verdict
+
+__all__ = ["RejectedError", "Verdict", "verify"]
+
+
+def verify(
+    path: str | os.PathLike[str],
+    *,
+    threads: int,
+    memory: int,
+    progress: Callable[[int, int], None] | None = None,
+    journal: str | os.PathLike[str] | None = None,
+) -> Verdict:
+    """Check a certificate and return what it proves, or raise `RejectedError`.
+
+    `path` is a run directory, a certificate folder, its manifest, or a three-file prefix.
+    `memory` is the budget in bytes of the whole process, mapped files aside; one thread always
+    runs. `progress` receives the number of states checked and their total. `journal` lets an
+    interrupted check of a folder continue. It is trusted: never pass someone else's.
+    """
+    # Imported late, so that the worker can protect itself from signals before numba loads.
+    from sawbound.tools.checker.scan import check
+
+    return check(Path(path), threads, memory, progress, Journal(journal))

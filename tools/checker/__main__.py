@@ -1,0 +1,84 @@
+"""The checker as a worker process, for callers that must not import it.
+
+Each line of stdin is a request {"path", "threads", "memory", "journal"}. The answer is JSON lines:
+any number of {"done", "total"} and {"note"}, then one {"verdict"} or {"rejected"}. The end of
+stdin is the only way to stop the worker: it then saves its journal and exits at once.
+"""
+
+import json
+import os
+import queue
+import signal
+import sys
+import threading
+import time
+from dataclasses import asdict
+from pathlib import Path
+from typing import NoReturn
+
+from sawbound.tools.checker.journal import Journal
+from sawbound.tools.checker.verdict import RejectedError, Verdict
+
+_SECONDS_BETWEEN_REPORTS = 0.2
+
+
+class _Worker:
+    def __init__(self) -> None:
+        self._requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        self._journal = Journal(None)
+        self._next_report = 0.0
+
+    def run(self) -> NoReturn:
+        threading.Thread(target=self._serve, daemon=True).start()
+        try:
+            for line in sys.stdin.buffer:
+                if line.strip():
+                    self._requests.put(line)
+        finally:
+            self._exit()
+
+    def _exit(self) -> NoReturn:
+        self._journal.save()
+        os._exit(0)  # an orderly exit would wait for a compilation or a kernel
+
+    def _serve(self) -> None:
+        while True:
+            line = self._requests.get()
+            try:
+                verdict = self._check(line)
+            except RejectedError as error:
+                self._send(rejected=str(error))
+            except Exception as error:  # the parent waits for an answer, whatever happened
+                self._send(rejected=f"cannot check: {error!r}")
+            else:
+                ratio = f"{verdict.ratio.numerator}/{verdict.ratio.denominator}"
+                self._send(verdict=asdict(verdict) | {"ratio": ratio, "bound": verdict.bound})
+
+    def _check(self, line: bytes) -> Verdict:
+        # Imported here, so that the main thread watches stdin while numba loads.
+        from sawbound.storage.jit import announcing_compilation
+        from sawbound.tools.checker.scan import check
+
+        request = json.loads(line)
+        threads, memory = int(request["threads"]), int(request["memory"])
+        self._journal = Journal(request.get("journal"))
+        with announcing_compilation(lambda text: self._send(note=text)):
+            return check(Path(request["path"]), threads, memory, self._report, self._journal)
+
+    def _report(self, done: int, total: int) -> None:
+        if time.monotonic() >= self._next_report:
+            self._next_report = time.monotonic() + _SECONDS_BETWEEN_REPORTS
+            self._send(done=done, total=total)
+
+    def _send(self, **message: object) -> None:
+        try:
+            sys.stdout.buffer.write(json.dumps(message).encode() + b"\n")
+            sys.stdout.buffer.flush()
+        except OSError:  # the parent has gone
+            self._exit()
+
+
+if __name__ == "__main__":
+    for ignored in (signal.SIGINT, signal.SIGHUP):
+        signal.signal(ignored, signal.SIG_IGN)
+    _Worker().run()

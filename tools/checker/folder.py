@@ -1,0 +1,126 @@
+"""Reading a certificate folder."""
+
+import hashlib
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import zstandard
+from numpy.typing import NDArray
+
+from sawbound.storage.jit import kernel
+from sawbound.tools.checker.files import file_size, map_array, read_bounded
+from sawbound.tools.checker.keys import Words, well_formed
+from sawbound.tools.checker.manifest import read_manifest, shard_name
+from sawbound.tools.checker.source import BLOCK_STATES, NO_CHILD, Block, Ids, Source, Task
+from sawbound.tools.checker.verdict import RejectedError
+
+_OUT_OF_RANGE = -2
+
+
+class FolderSource(Source):
+    """A certificate in our format. A part is a shard."""
+
+    def __init__(self, folder: Path) -> None:
+        manifest = read_manifest(folder / "manifest.json")
+        self.dimension, self.level = manifest.dimension, manifest.level
+        self.states, self.part_states = manifest.states, manifest.shard_states
+        self.claim, self.sha256 = manifest.ratio, manifest.sha256
+        self.stored_keys = map_array(folder / "keys", "<u8", self.states)
+        self._weights: Words = map_array(folder / "weights", "<u8", self.states)
+        self._folder, self._hashes = folder, manifest.hashes
+        self._moves = 2 * self.dimension - 1
+        for shard in range(self.parts):  # a missing file should not take an hour to notice
+            file_size(folder / shard_name(shard))
+
+    def keys(self, ids: Ids) -> Words:
+        return self.stored_keys.take(ids, mode="clip")
+
+    def weights(self, ids: Ids) -> Words:
+        return self._weights.take(ids, mode="clip")
+
+    def blocks(self, part: int) -> Iterator[Block]:
+        first = part * self.part_states
+        count = min(self.part_states, self.states - first)
+        entries = self._entries(part, count)
+        previous = np.zeros(self._moves, np.int64)
+        for offset in range(0, count, BLOCK_STATES):
+            children = entries[:, offset : offset + BLOCK_STATES].copy()
+            _entries_to_ids(children, previous, self.states)
+            self._require_in_range(children != _OUT_OF_RANGE, first + offset)
+            yield Block(first + offset, children)
+
+    def preliminaries(self, skipped_parts: int, memory: int) -> list[Task]:
+        return [
+            partial(self._check_hash, "keys", self.stored_keys),
+            partial(self._check_hash, "weights", self._weights),
+            self._check_keys,
+            self._check_weights,
+            partial(self._check_shard_hashes, skipped_parts),
+        ]
+
+    def _straight_key(self, cells: int) -> int:
+        return cells
+
+    def _well_formed(self, stored_keys: Words) -> NDArray[np.bool_]:
+        return well_formed(stored_keys, self.dimension) & (stored_keys < 2**63)
+
+    def _check_weights(self) -> Iterator[None]:
+        for span in self._spans():
+            weights = self._weights[span]
+            in_range = (weights >= 1) & (weights <= 2**60)
+            self._require(in_range, span.start, "the weight is not from 1 to 2^60")
+            yield
+
+    def _check_hash(self, name: str, words: Words) -> Iterator[None]:
+        digest = hashlib.sha256()
+        for span in self._spans():
+            digest.update(words[span].data)
+            yield
+        self._require_hash(name, digest.hexdigest())
+
+    def _check_shard_hashes(self, shards: int) -> Iterator[None]:
+        for shard in range(shards):
+            self._compressed(shard)
+            yield
+
+    def _require_hash(self, name: str, digest: str) -> None:
+        if digest != self._hashes[name]:
+            raise RejectedError(f"{self._folder / name}: SHA-256 differs from the manifest's")
+
+    def _compressed(self, shard: int) -> bytes:
+        name, raw_size = shard_name(shard), 8 * self._moves * self.part_states
+        content = read_bounded(self._folder / name, raw_size + raw_size // 64 + 1024)
+        self._require_hash(name, hashlib.sha256(content).hexdigest())
+        return content
+
+    def _entries(self, shard: int, count: int) -> Ids:
+        frame, size = self._compressed(shard), 8 * self._moves * count
+        complaint = f"{self._folder / shard_name(shard)}: not one zstd frame of {size} bytes"
+        raw = b""
+        try:
+            # A size declared by the frame overrides max_output_size, so it is looked at first.
+            if zstandard.frame_content_size(frame) in (size, -1):
+                decompressor = zstandard.ZstdDecompressor()
+                raw = decompressor.decompress(frame, max_output_size=size, allow_extra_data=False)
+        except zstandard.ZstdError as error:
+            raise RejectedError(f"{complaint} ({error})") from error
+        if len(raw) != size:
+            raise RejectedError(complaint)
+        return np.frombuffer(raw, "<i8").reshape(self._moves, count)
+
+
+@kernel
+def _entries_to_ids(entries: Ids, previous: Ids, states: int) -> None:
+    for move in range(entries.shape[0]):
+        child = previous[move]
+        for state in range(entries.shape[1]):
+            entry = entries[move, state]
+            if entry == 0:
+                entries[move, state] = NO_CHILD
+                continue
+            child += entry >> 1 if entry & 1 else -(entry >> 1)
+            # An entry of 2^63 or more reads as negative, and is too long a jump in any case.
+            entries[move, state] = child if entry > 0 and 0 <= child < states else _OUT_OF_RANGE
+        previous[move] = child

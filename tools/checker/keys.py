@@ -1,0 +1,51 @@
+"""The two key layouts of docs/formats.md. The geometry kernels read only ours."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sawbound.storage.jit import kernel
+
+Words = NDArray[np.uint64]
+
+RADIX_AND_DIGITS = {2: (3, 36), 3: (6, 22), 4: (8, 19), 5: (10, 17), 6: (12, 16)}
+
+# Six turns, as met from the other end: the order is reversed, and left and right swap.
+_BACKWARDS = np.array(
+    [sum(-(six // 3**i) % 3 * 3 ** (5 - i) for i in range(6)) for six in range(3**6)], np.uint64
+)
+
+
+def well_formed(keys: Words, dimension: int) -> NDArray[np.bool_]:
+    """Which keys have a possible length, and nothing but zeros after their last digit."""
+    radix, digits = RADIX_AND_DIGITS[dimension]
+    cells, number = (keys & 63).astype(np.int64), keys >> 6
+    powers = np.array([radix**power for power in range(digits + 1)], np.uint64)
+    padded: NDArray[np.bool_] = number % powers.take(digits + 2 - cells, mode="clip") == 0
+    return padded & (cells >= 2) & (cells <= digits + 2) & (number < radix**digits)
+
+
+def from_exchange(keys: Words) -> Words:
+    """Three-file keys in our layout. Only the low 36 digits are read."""
+    return _backwards(keys & (2**58 - 1)) << 6 | keys >> 58
+
+
+def to_exchange(keys: Words) -> Words:
+    """Our keys of dimension 2 in the three-file layout."""
+    return _backwards(keys >> 6) | (keys & 63) << 58
+
+
+def _backwards(numbers: Words) -> Words:
+    flat = numbers.flatten()
+    _reverse_turns(flat)
+    return flat.reshape(numbers.shape)
+
+
+@kernel
+def _reverse_turns(numbers: Words) -> None:
+    base = np.uint64(3**6)
+    for index in range(len(numbers)):
+        rest, reversed_turns = numbers[index], np.uint64(0)
+        for _ in range(6):
+            reversed_turns = reversed_turns * base + _BACKWARDS[rest % base]
+            rest //= base
+        numbers[index] = reversed_turns

@@ -1,0 +1,100 @@
+"""Parsing `manifest.json`, which is untrusted."""
+
+import hashlib
+import json
+import re
+import reprlib
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from sawbound.tools.checker.files import read_bounded
+from sawbound.tools.checker.verdict import RejectedError
+
+_MAX_BYTES = 1 << 24  # lists the shards of 4 * 10^10 states
+_MAX_CONTAINERS = 200  # a manifest needs two; millions would exhaust the parser's memory
+
+
+@dataclass(frozen=True)
+class Manifest:
+    dimension: int
+    level: str
+    states: int
+    shard_states: int
+    ratio: Fraction
+    hashes: dict[str, str]
+    sha256: str
+
+
+def shard_name(shard: int) -> str:
+    return f"children-{shard:06d}.zst"
+
+
+def read_manifest(path: Path) -> Manifest:
+    content = read_bounded(path, _MAX_BYTES)
+    try:
+        return _parse(content)
+    except ValueError as error:
+        raise RejectedError(f"{path}: {error}") from error
+
+
+def _parse(content: bytes) -> Manifest:
+    if content.count(b"{") + content.count(b"[") > _MAX_CONTAINERS:
+        raise ValueError("too many JSON objects or arrays")
+    try:
+        fields = json.loads(content.decode(), object_pairs_hook=_without_repeats)
+    except (json.JSONDecodeError, UnicodeDecodeError) as error:
+        raise ValueError(f"not valid JSON ({error})") from error
+    if not isinstance(fields, dict) or fields.get("format") != "sawbound-certificate":
+        raise ValueError("not the manifest of a sawbound certificate")
+    if (version := _integer(fields, "version", 1, 2**31)) != 1:
+        raise ValueError(f"version {version} needs a newer sawbound; this one reads version 1")
+    dimension = _integer(fields, "dimension", 2, 6)
+    levels = ("plain", "tail") if dimension == 2 else ("plain",)
+    if fields.get("level") not in levels:
+        raise ValueError(f"level must be {' or '.join(levels)} in dimension {dimension}")
+    states = _integer(fields, "states", 1, 2**60)
+    shard_states = _integer(fields, "shard_states", 1, 2**18)
+    return Manifest(
+        dimension,
+        fields["level"],
+        states,
+        shard_states,
+        _ratio(fields.get("ratio")),
+        _hashes(fields.get("sha256"), shards=-(-states // shard_states)),
+        hashlib.sha256(content).hexdigest(),
+    )
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    # Another reader could take the other copy, and so see another claim.
+    fields = dict(pairs)
+    if len(fields) != len(pairs):
+        raise ValueError("a field appears twice")
+    return fields
+
+
+def _integer(fields: dict[str, Any], name: str, low: int, high: int) -> int:
+    value = fields.get(name)
+    if type(value) is not int or not low <= value <= high:
+        found = reprlib.repr(value)
+        raise ValueError(f"{name} must be an integer from {low} to {high}, not {found}")
+    return value
+
+
+def _ratio(text: object) -> Fraction:
+    if not isinstance(text, str) or not re.fullmatch("[0-9]{1,99}/[1-9][0-9]{0,98}", text):
+        raise ValueError(f"ratio must be a fraction p/q, not {reprlib.repr(text)}")
+    return Fraction(text)
+
+
+def _hashes(hashes: object, shards: int) -> dict[str, str]:
+    if (
+        not isinstance(hashes, dict)
+        or len(hashes) != shards + 2
+        or set(hashes) != {"keys", "weights", *map(shard_name, range(shards))}
+        or not all(isinstance(digest, str) for digest in hashes.values())
+    ):
+        raise ValueError(f"sha256 must list keys, weights and {shards} children files")
+    return hashes

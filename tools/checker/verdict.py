@@ -1,0 +1,30 @@
+"""The two outcomes of a check."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+
+class RejectedError(Exception):
+    """The certificate proves nothing. The message is one line that names the state or file."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(" ".join(message.splitlines()))
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A proof that the connective constant in `dimension` is at most `ratio`."""
+
+    ratio: Fraction  # the largest ratio found, which may be below the claim
+    states: int
+    dimension: int
+    level: str
+    tightest: int  # the lowest id that attains the ratio
+    sha256: str | None  # of the manifest; the three-file format has none
+
+    @property
+    def bound(self) -> str:
+        """The ratio, rounded up to 12 decimals."""
+        whole, decimals = divmod(math.ceil(self.ratio * 10**12), 10**12)
+        return f"{whole}.{decimals:012d}"

@@ -1,0 +1,225 @@
+"""A slow checker for sawbound certificates, written to be read: `python referee.py CERTIFICATE`.
+
+It needs only the standard library and zstandard. docs/formats.md describes the files, and
+docs/proof.md shows that a certificate which passes proves mu <= ratio.
+"""
+
+import hashlib
+import json
+import math
+import re
+import struct
+import sys
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import zstandard
+
+Cell = tuple[int, ...]
+Walk = list[Cell]  # from the head back to the oldest cell
+
+RADIX_AND_DIGITS = {2: (3, 36), 3: (6, 22), 4: (8, 19), 5: (10, 17), 6: (12, 16)}
+
+
+def require(condition: object, complaint: str) -> None:
+    if not condition:
+        raise ValueError(complaint)
+
+
+def add(cell: Cell, step: Cell) -> Cell:
+    return tuple(a + b for a, b in zip(cell, step, strict=True))
+
+
+def directions(dimension: int) -> list[Cell]:
+    axes = range(dimension)
+    return [tuple(sign * (i == axis) for i in axes) for axis in axes for sign in (1, -1)]
+
+
+def moves(dimension: int) -> list[Cell]:
+    return [(1, 0), (0, 1), (0, -1)] if dimension == 2 else directions(dimension)[1:]
+
+
+def decode(key: int, dimension: int) -> Walk:
+    radix, places = RADIX_AND_DIGITS[dimension]
+    number, length = divmod(key, 64)
+    digits = [number // radix**place % radix for place in reversed(range(places))]
+    in_range = key < 2**63 and number < radix**places and 2 <= length <= places + 2
+    require(in_range and not any(digits[length - 2 :]), f"key {key:016x} is malformed")
+    steps = directions(dimension)
+    step: Cell = (-1, 0) if dimension == 2 else steps[0]
+    walk = [(0,) * dimension, step]
+    for digit in digits[: length - 2]:
+        x, y = step[:2]
+        step = [(x, y), (-y, x), (y, -x)][digit] if dimension == 2 else steps[digit]
+        walk.append(add(walk[-1], step))
+    require(len(set(walk)) == length, f"key {key:016x} is not self-avoiding")
+    return walk
+
+
+def reachable(start: Cell, is_open: Callable[[Cell], bool]) -> Iterator[Cell]:
+    """`start`, and the cells of the plane that it reaches through open cells, nearest first."""
+    queue, seen = [start], {start}
+    for x, y in queue:
+        yield x, y
+        for near in ((x + 1, y), (x - 1, y), (x, y + 1), (x, y - 1)):
+            if near not in seen and is_open(near):
+                seen.add(near)
+                queue.append(near)
+
+
+def enclosure(start: Cell, walls: Walk) -> set[Cell] | None:
+    """The cells that `start` reaches past the walls, or None if it reaches infinity."""
+    (west, *_, east), (south, *_, north) = map(sorted, zip(*walls, strict=True))
+    region = set()
+    for x, y in reachable(start, lambda cell: cell not in walls):
+        if not (west <= x <= east and south <= y <= north):
+            return None
+        region.add((x, y))
+    return region
+
+
+def is_dead(cell: Cell, end: Cell, path: Walk) -> bool:
+    """Whether a free cell lies on no simple path from `end` to infinity that avoids `path`.
+
+    By Menger's theorem, as `end` reaches infinity: the cell is cut off from infinity, or one free
+    cell, the gate, cuts it off from both infinity and the neighbours of `end`.
+    """
+    if enclosure(cell, path) is not None:
+        return True
+    exits = {add(end, step) for step in directions(2)}
+    # Only a cell that touches the path, if just by a corner, can close a pocket.
+    around = {(x + i, y + j) for x, y in path for i in (-1, 0, 1) for j in (-1, 0, 1)}
+    pockets = (enclosure(cell, [*path, gate]) for gate in around - {cell, *path})
+    return any(pocket is not None and not pocket & exits for pocket in pockets)
+
+
+def placements(
+    child: Walk, laid: Walk, images: dict[Cell, Cell], is_allowed: Callable[[Cell], bool]
+) -> Iterator[Walk]:
+    """The images of `child`, under lattice symmetries, that continue `laid` on allowed cells.
+
+    A symmetry is a signed permutation of the axes; `images` holds the part chosen so far.
+    """
+    if len(laid) == len(child):
+        yield laid
+        return
+    step = add(child[len(laid)], opposite(child[len(laid) - 1]))
+    unused = [image for image in directions(len(step)) if image not in images.values()]
+    for image in [images[step]] if step in images else unused:
+        if is_allowed(cell := add(laid[-1], image)):
+            chosen = images | {step: image, opposite(step): opposite(image)}
+            yield from placements(child, [*laid, cell], chosen, is_allowed)
+
+
+def opposite(step: Cell) -> Cell:
+    return tuple(-a for a in step)
+
+
+def is_valid(state: Walk, head: Cell, child: Walk | None, level: str) -> bool:
+    """Whether moving to `head` may lead to `child`, or to no child at all."""
+    if head in state:
+        return child is None
+    path, planar = [head, *state], len(head) == 2
+    oldest = path[-1]
+    ends = [head, oldest] if level == "tail" else [head]
+    if planar and any(enclosure(end, path) is not None for end in ends):
+        return True  # no bridge makes this move
+    if child is None:
+        return False
+
+    def is_allowed(cell: Cell) -> bool:
+        return cell in path or (planar and all(is_dead(cell, end, path) for end in ends))
+
+    def keeps_tail(image: Walk) -> bool:
+        return oldest in reachable(image[-1], lambda cell: cell not in image and is_allowed(cell))
+
+    images = placements(child, [head], {}, is_allowed)
+    return any(level == "plain" or keeps_tail(image) for image in images)
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    manifest: dict[str, Any] = json.loads(read_file(folder / "manifest.json", 2**24))
+    require(manifest["format"] == "sawbound-certificate", "not a sawbound certificate")
+    limits = {"version": (1, 1), "dimension": (2, 6), "states": (1, 2**60)}
+    for name, (low, high) in (limits | {"shard_states": (1, 2**18)}).items():
+        require(type(manifest[name]) is int and low <= manifest[name] <= high, f"bad {name}")
+    levels = ["plain", "tail"] if manifest["dimension"] == 2 else ["plain"]
+    require(manifest["level"] in levels, "bad level")
+    require(re.fullmatch("[0-9]{1,99}/[1-9][0-9]{0,98}", manifest["ratio"]), "bad ratio")
+    return manifest
+
+
+def read_file(path: Path, limit: int) -> bytes:
+    require(path.is_file() and path.stat().st_size <= limit, f"{path} is missing or too long")
+    return path.read_bytes()
+
+
+def read_words(folder: Path, manifest: dict[str, Any], name: str, count: int) -> tuple[int, ...]:
+    content = read_file(folder / name, 9 * count + 1024)
+    require(hashlib.sha256(content).hexdigest() == manifest["sha256"][name], f"{name}: bad SHA-256")
+    if name.endswith(".zst"):
+        require(zstandard.frame_content_size(content) in (8 * count, -1), f"{name}: wrong size")
+        content = zstandard.ZstdDecompressor().decompress(
+            content, max_output_size=8 * count, allow_extra_data=False
+        )
+    require(len(content) == 8 * count, f"{name}: wrong size")
+    return struct.unpack(f"<{count}Q", content)
+
+
+def read_children(folder: Path, manifest: dict[str, Any]) -> Iterator[list[int | None]]:
+    """For each state in turn, the id of the child of each move."""
+    states, width = manifest["states"], len(moves(manifest["dimension"]))
+    for shard, first in enumerate(range(0, states, manifest["shard_states"])):
+        count = min(manifest["shard_states"], states - first)
+        entries = read_words(folder, manifest, f"children-{shard:06d}.zst", width * count)
+        previous = [0] * width
+        for offset in range(count):
+            row = entries[offset::count]
+            for move, entry in enumerate(row):
+                previous[move] += entry // 2 if entry % 2 else -(entry // 2)
+                require(0 <= previous[move] < states, f"state {first + offset}: bad child id")
+            yield [child if entry else None for child, entry in zip(previous, row, strict=True)]
+
+
+def check(folder: Path) -> Fraction:
+    """The largest ratio of a valid certificate. Anything else raises an exception."""
+    manifest = read_manifest(folder)
+    dimension, level, states = manifest["dimension"], manifest["level"], manifest["states"]
+    keys, weights = (read_words(folder, manifest, name, states) for name in ("keys", "weights"))
+    require(all(keys[i - 1] < keys[i] for i in range(1, states)), "keys are not increasing")
+    require(any(key < 64 for key in keys), "there is no straight state to start from")
+    require(all(1 <= weight <= 2**60 for weight in weights), "a weight is out of range")
+    largest, claim = Fraction(0), Fraction(manifest["ratio"])
+    for state, children in enumerate(read_children(folder, manifest)):
+        walk = decode(keys[state], dimension)
+        for move, (head, child) in enumerate(zip(moves(dimension), children, strict=True)):
+            child_walk = None if child is None else decode(keys[child], dimension)
+            require(is_valid(walk, head, child_walk, level), f"state {state}, move {move}: invalid")
+        total = sum(weights[child] for child in children if child is not None)
+        largest = max(largest, Fraction(total, weights[state]))
+        require(largest <= claim, f"state {state}: its ratio exceeds the claim")
+    return largest
+
+
+def main(arguments: list[str]) -> int:
+    if len(arguments) != 1 or arguments[0].startswith("-"):
+        print("usage: python referee.py CERTIFICATE (a certificate folder or a run directory)")
+        return 2
+    folder = Path(arguments[0])
+    try:
+        if not (folder / "manifest.json").exists() and (folder / "certificate").is_dir():
+            folder /= "certificate"
+        ratio = check(folder)
+    except (ValueError, KeyError, TypeError, OSError, RecursionError, zstandard.ZstdError) as error:
+        print(f"REJECTED: {error if type(error) is ValueError else repr(error)}")
+        return 1
+    whole, decimals = divmod(math.ceil(ratio * 10**12), 10**12)
+    dimension = read_manifest(folder)["dimension"]
+    print(f"VERIFIED: mu <= {whole}.{decimals:012d} in dimension {dimension} (ratio {ratio})")
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
