@@ -50,6 +50,11 @@ def atomic_add(totals: NDArray[np.int64], index: int, amount: int) -> None:
     totals[index] += amount
 
 
+def product_exceeds(a: int, b: int, c: int, d: int) -> bool:
+    """Whether a * b > c * d, exactly, for words read as unsigned."""
+    return (a % 2**64) * (b % 2**64) > (c % 2**64) * (d % 2**64)
+
+
 def _unary(emit: Callable[[Any, Any], Any]) -> Any:
     def instruction(_typing: Any, word: Any) -> Any:
         return types.int64(types.int64), lambda _, builder, __, args: emit(builder, args[0])
@@ -94,10 +99,22 @@ def _atomic_add(_typing: Any, totals: Any, index: Any, amount: Any) -> Any:
     return types.none(totals, types.int64, types.int64), emit
 
 
+@intrinsic
+def _product_exceeds(_typing: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
+    def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        wide = [builder.zext(word, ir.IntType(128)) for word in args]
+        return builder.icmp_unsigned(">", builder.mul(*wide[:2]), builder.mul(*wide[2:]))
+
+    return types.boolean(*[types.int64] * 4), emit
+
+
 _INLINE = {"jit_options": {"forceinline": True, "_nrt": False}, "strict": False}
 overload(lowest_bit, **_INLINE)(lambda word: lambda word: _lowest_bit(word))
 overload(bit_length, **_INLINE)(lambda word: lambda word: _bit_length(word))
 overload(bit_count, **_INLINE)(lambda word: lambda word: _bit_count(word))
+overload(product_exceeds, **_INLINE)(
+    lambda a, b, c, d: lambda a, b, c, d: _product_exceeds(a, b, c, d)
+)
 overload(int_at, **_INLINE)(
     lambda array, index: lambda array, index: np.int64(array[np.uint64(index)])
 )

@@ -1,0 +1,19 @@
+"""Which rules a run's settings call for."""
+
+from sawbound.engine.cubic import CubicRules
+from sawbound.engine.rules import Rules
+from sawbound.engine.settings import SWITCHES, RefineSettings, Settings
+from sawbound.engine.square.paper import PaperRules
+from sawbound.engine.square.ponitz_tittmann import PonitzTittmannRules
+from sawbound.engine.square.shortcuts import ShortcutRules
+
+
+def rules_for(settings: Settings) -> Rules:
+    if isinstance(settings, RefineSettings):
+        return ShortcutRules() if settings.dimension == 2 else CubicRules(settings.dimension)
+    is_original = settings.method == "ponitz-tittmann"
+    if settings.dimension > 2:
+        return CubicRules(settings.dimension, settings.k, jumps=not is_original)
+    if is_original:
+        return PonitzTittmannRules(settings.k)
+    return PaperRules(settings.k, **{switch: getattr(settings, switch) for switch in SWITCHES})

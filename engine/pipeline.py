@@ -1,0 +1,62 @@
+"""From a set of states to a published bound. A phase is skipped if its result is already there."""
+
+import numpy as np
+
+from sawbound.engine.discovery import discover
+from sawbound.engine.job import Job
+from sawbound.engine.linking import link
+from sawbound.engine.proving import prove, publish
+from sawbound.engine.recording import empty_record, index_from, record_states
+from sawbound.engine.rules import Rules
+from sawbound.storage.checkpoint import Tree
+from sawbound.storage.data_folder import Vector
+
+
+def complete(job: Job, rules: Rules, expected_states: int = 0) -> None:
+    """Store, link, solve and check the run's states, discovering them first if they are unknown.
+
+    The result depends on the set of states alone, so whatever is damaged can be made again.
+    """
+    state = job.state
+    if not (is_proved(state) and _is_whole(state, "record") and _is_whole(state, "children")):
+        keys = _keys(job, rules, expected_states)
+        if not all(state.setdefault("record", empty_record(job, len(keys)))):
+            with job.monitor.phase("store"):
+                record_states(job, keys.array, state["record"])
+        if not all(state.setdefault("children", job.layout.unwritten(len(keys)))):
+            with job.monitor.phase("link"):
+                link(job, rules, keys.array, state["children"])
+        if not is_proved(state):
+            prove(job, rules, keys)
+    state.pop("keys", None)  # the certificate has them
+    publish(job)
+
+
+def is_proved(state: Tree) -> bool:
+    """Whether the proof is of the current states, and not of a refinement's previous stage."""
+    return "proof" in state and state["proof"]["target"] == state.get("target")
+
+
+def has_states(state: Tree) -> bool:
+    return "keys" in state or is_proved(state) or _is_whole(state, "record")
+
+
+def _is_whole(state: Tree, section: str) -> bool:
+    return all(state.get(section, [None]))
+
+
+def _keys(job: Job, rules: Rules, expected_states: int) -> Vector:
+    """The index of states, from the cheapest source that is intact."""
+    state = job.state
+    if not has_states(state):
+        with job.monitor.phase("discover"):
+            state["keys"] = discover(job, rules, expected_states)
+            del state["discovery"]
+            job.reached()
+            job.save()
+    elif "keys" not in state:
+        if is_proved(state):
+            return Vector.mapped(state["proof"]["files"]["keys"], np.int64)
+        state["keys"] = index_from(job, state["record"])
+    keys: Vector = state["keys"]
+    return keys

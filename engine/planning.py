@@ -1,0 +1,81 @@
+"""Predicting a run's states, disk, memory and time from measured runs (docs/long-runs.md)."""
+
+import math
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from sawbound.engine.settings import RefineSettings, Settings
+from sawbound.storage.budget import Budget, format_size
+from sawbound.storage.errors import SawboundError
+from sawbound.storage.files import disk_usage
+
+
+class Cost(NamedTuple):
+    """For each state of the result."""
+
+    disk_bytes: float  # at the peak, if the arrays are in memory
+    array_bytes: float  # in memory while the budget lasts, else on disk
+    thread_seconds: float
+
+
+# States counted at two sizes; others are taken to lie on the geometric sequence through them.
+_COUNTED = {
+    ("couronne", 2): {18: 500_000, 22: 14_000_000},
+    ("ponitz-tittmann", 2): {18: 250_000, 22: 8_500_000},
+    ("couronne", 3): {12: 41_425, 16: 11_641_894},
+    ("couronne", 4): {12: 130_000, 14: 4_235_309},
+    ("couronne", 5): {12: 180_000, 14: 7_787_256},
+    ("couronne", 6): {12: 192_224, 14: 9_000_000},
+}
+_RUN_COST = {2: Cost(60, 16, 5e-6)}
+_REFINE_COST = {2: Cost(150, 80, 40e-6)}
+_START_SECONDS = 2.0
+_FIXED_DISK_BYTES = 1 << 20
+
+
+@dataclass(frozen=True)
+class Plan:
+    states: int
+    disk: int
+    memory: int
+    seconds: float
+    free_disk: int  # with what the run's directory already holds
+
+    @property
+    def fits(self) -> bool:
+        return self.disk <= self.free_disk
+
+
+def expected_states(settings: Settings) -> int:
+    if isinstance(settings, RefineSettings):
+        return settings.states
+    counted = _COUNTED.get((settings.method, settings.dimension))
+    (small_k, small), (large_k, large) = (counted or _COUNTED["couronne", settings.dimension]).items()
+    return math.ceil(large * (large / small) ** ((settings.k - large_k) / (large_k - small_k)))
+
+
+def plan(root: Path, settings: Settings, budget: Budget) -> Plan:
+    states = expected_states(settings)
+    costs = _REFINE_COST if isinstance(settings, RefineSettings) else _RUN_COST
+    cost = costs.get(settings.dimension, costs[2])
+    arrays = states * cost.array_bytes
+    in_memory = min(arrays, budget.array_bytes)
+    existing = next(folder for folder in (root, *root.resolve().parents) if folder.exists())
+    return Plan(
+        states=states,
+        disk=int(_FIXED_DISK_BYTES + states * cost.disk_bytes + arrays - in_memory),
+        memory=int(budget.memory - budget.array_bytes + in_memory),
+        seconds=_START_SECONDS + states * cost.thread_seconds / budget.threads,
+        free_disk=shutil.disk_usage(existing).free + disk_usage(root),
+    )
+
+
+def require_room(root: Path, settings: Settings, budget: Budget, force: bool) -> None:
+    needs = plan(root, settings, budget)
+    if not (needs.fits or force):
+        raise SawboundError(
+            f"this run cannot fit: about {needs.states:,} states need {format_size(needs.disk)} of"
+            f" disk, and {root} has room for {format_size(needs.free_disk)}; --force tries anyway"
+        )

@@ -1,0 +1,1 @@
+"""Choosing states by their worth (docs/method.md)."""

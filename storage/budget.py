@@ -1,0 +1,112 @@
+"""The memory budget: large arrays live in RAM while it lasts, and in mapped files after that."""
+
+import mmap
+import os
+import tempfile
+import weakref
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import psutil
+from numpy.typing import DTypeLike, NDArray
+
+from sawbound.storage.errors import SawboundError
+
+MIB = 1 << 20
+PROCESS_BYTES = 100 * MIB  # Python with numba loaded
+INTERPRETER_BYTES = 2 * PROCESS_BYTES  # the checker has a process of its own
+THREAD_BYTES = 56 * MIB  # the buffers for one block
+LEAST_MEMORY = INTERPRETER_BYTES + THREAD_BYTES
+_SORT_SHARE = 8  # one part in this many is for sorting
+_SORT_BYTES_A_KEY = 64
+
+
+def format_size(size: float) -> str:
+    for unit in ("B", "KiB", "MiB", "GiB", "TiB"):
+        if size < 1024 or unit == "TiB":
+            break
+        size /= 1024
+    return f"{size:.0f} B" if unit == "B" else f"{size:,.1f} {unit}"
+
+
+def default_memory() -> int:
+    """Most of what this process may have; the rest is for the cache behind mapped files."""
+    return max(LEAST_MEMORY, min(psutil.virtual_memory().available, *_cgroup_limits()) * 2 // 3)
+
+
+def default_threads() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _cgroup_limits(root: Path = Path("/")) -> list[int]:
+    """The memory limits of this process's control groups and their ancestors, v1 and v2."""
+    limits = [1 << 62]
+    try:
+        memberships = (root / "proc/self/cgroup").read_text().splitlines()
+    except OSError:
+        return limits
+    for membership in memberships:
+        _, controllers, group = membership.split(":", 2)
+        if controllers and "memory" not in controllers.split(","):
+            continue
+        name = "memory.limit_in_bytes" if controllers else "memory.max"
+        relative = Path(group.lstrip("/"))
+        for folder in (relative, *relative.parents):
+            try:
+                text = (root / "sys/fs/cgroup" / controllers / folder / name).read_text()
+                limits.append(int(text))
+            except (OSError, ValueError):  # no such group here, or "max"
+                continue
+    return limits
+
+
+def own_memory(process: psutil.Process) -> int:
+    """A process's resident bytes, mapped files aside."""
+    usage = process.memory_info()
+    return int(usage.rss - getattr(usage, "shared", 0))
+
+
+class Budget:
+    """Shares `memory` bytes between the interpreter, the threads, sorting and large arrays."""
+
+    def __init__(self, memory: int | None, threads: int | None, scratch: Path) -> None:
+        self.memory = default_memory() if memory is None else memory
+        if self.memory < LEAST_MEMORY:
+            raise SawboundError(
+                f"a memory budget of {format_size(self.memory)} is too small:"
+                f" the least is {format_size(LEAST_MEMORY)}"
+            )
+        if threads is not None and threads < 1:
+            raise SawboundError(f"the number of threads must be at least 1, not {threads}")
+        spare = self.memory - INTERPRETER_BYTES
+        sort_bytes = min(spare // _SORT_SHARE, 512 * MIB)
+        fitting = max(1, (spare - sort_bytes) // THREAD_BYTES)
+        self.threads = min(threads or default_threads(), fitting)
+        self.sort_keys = sort_bytes // _SORT_BYTES_A_KEY
+        self.array_bytes = max(0, spare - sort_bytes - self.threads * THREAD_BYTES)
+        self.bytes_in_memory = 0
+        self.bytes_mapped = 0
+        self._scratch = scratch
+
+    def zeros(self, length: int, dtype: DTypeLike) -> NDArray[Any]:
+        size = length * np.dtype(dtype).itemsize
+        if size == 0 or self.bytes_in_memory + size <= self.array_bytes:
+            array = np.zeros(length, dtype)
+            self._count(size, 0)
+            weakref.finalize(array, self._count, -size, 0)
+            return array
+        with tempfile.TemporaryFile(dir=self._scratch) as file:
+            # Claim the blocks now: a full disk met through a mapping would kill the process.
+            if hasattr(os, "posix_fallocate"):
+                os.posix_fallocate(file.fileno(), 0, size)
+            else:
+                file.truncate(size)
+            mapping = mmap.mmap(file.fileno(), size)
+        self._count(0, size)
+        weakref.finalize(mapping, self._count, 0, -size)
+        return np.frombuffer(mapping, dtype)
+
+    def _count(self, in_memory: int, mapped: int) -> None:
+        self.bytes_in_memory += in_memory
+        self.bytes_mapped += mapped

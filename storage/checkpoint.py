@@ -1,0 +1,154 @@
+"""A run's progress as one tree of JSON values, files and vectors, saved atomically.
+
+A save flushes the new files, then replaces `run.json` and its backup, and only then deletes what
+the previous save listed. So a kill at any moment leaves a checkpoint whose files all exist.
+"""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import xxhash
+
+from sawbound.storage.data_folder import DataFile, DataFolder, Vector
+from sawbound.storage.errors import DamagedFileError, SawboundError
+from sawbound.storage.files import sync, write_atomically
+
+FORMAT = "sawbound-run"
+VERSION = 1
+COPIES = ("run.json", "run.backup.json")
+
+Tree = dict[str, Any]
+
+
+def has_checkpoint(root: Path) -> bool:
+    return any((root / name).exists() for name in COPIES)
+
+
+def read_checkpoint(root: Path, warn: Callable[[str], None] = lambda _: None) -> Tree:
+    """The saved tree, with files and vectors still as descriptions."""
+    if not has_checkpoint(root):
+        problem = f"it has no {COPIES[0]}" if root.is_dir() else "there is no such directory"
+        raise SawboundError(f"{root} is not a sawbound run: {problem}")
+    trees = [_read_copy(root / name) for name in COPIES]
+    intact = [tree for tree in trees if tree is not None]
+    if not intact:
+        raise SawboundError(
+            f"{root} is not a usable sawbound run: {' and '.join(COPIES)} are damaged or foreign"
+        )
+    for name, tree in zip(COPIES, trees, strict=True):
+        if tree is None:
+            warn(f"{root / name} is damaged or missing; rebuilding it from its twin")
+    return intact[0]
+
+
+def _read_copy(path: Path) -> Tree | None:
+    try:
+        envelope = json.loads(path.read_bytes())
+        if envelope["format"] != FORMAT:
+            return None
+        if envelope["version"] > VERSION:
+            raise SawboundError(
+                f"{path} has format version {envelope['version']}, and this sawbound reads up to"
+                f" {VERSION}: upgrade sawbound"
+            )
+        tree: Tree = envelope["state"]
+        return tree if _digest(tree) == envelope["checksum"] else None
+    except (FileNotFoundError, ValueError, KeyError, TypeError, RecursionError):
+        return None
+
+
+def _digest(tree: Tree) -> str:
+    return xxhash.xxh3_64_hexdigest(json.dumps(tree, sort_keys=True).encode())
+
+
+def open_tree(value: Any, root: Path, admit: Callable[[DataFile], DataFile | None]) -> Any:
+    """Turn descriptions into files and vectors. Each file goes through `admit`."""
+    if isinstance(value, list):
+        return [open_tree(item, root, admit) for item in value]
+    if not isinstance(value, dict):
+        return value
+    if "file" not in value:
+        return {name: open_tree(item, root, admit) for name, item in value.items()}
+    file = admit(DataFile(root, value["file"], value["size"], value["xxh3"], value["separate"]))
+    return Vector.mapped(file, value["dtype"]) if file and "dtype" in value else file
+
+
+class Checkpoint:
+    """`state` maps a section's name to its tree. Damage costs a section, or one separate file."""
+
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        self.data = DataFolder(root)
+        self.state: Tree = {}
+
+    @property
+    def needs_repair(self) -> bool:
+        return any(_read_copy(self.root / name) is None for name in COPIES)
+
+    def load(self, saved: Tree, warn: Callable[[str], None]) -> None:
+        """Check every file of a saved tree, and leave out what has to be rebuilt."""
+        self.data.keep(_file_names(saved))
+        self.data.clear()
+        admitted: dict[str, DataFile] = {}
+
+        def admit(file: DataFile) -> DataFile | None:
+            if file.name not in admitted:
+                try:
+                    file.check()
+                except DamagedFileError as damage:
+                    if not file.separate:
+                        raise
+                    warn(f"{damage}; rebuilding it")
+                    return None
+                admitted[file.name] = self.data.adopt(file)
+            return admitted[file.name]
+
+        for section, tree in saved.items():
+            try:
+                self.state[section] = open_tree(tree, self.root, admit)
+            except DamagedFileError as damage:
+                warn(f"{damage}; rebuilding it")
+
+    def save(self) -> None:
+        files: list[DataFile] = []
+        tree = self._describe(self.state, "", files)
+        fresh = [file.path for file in files if not self.data.is_kept(file.name)]
+        folders = {path.parent for path in fresh}
+        for path in (*fresh, *folders, *{folder.parent for folder in folders}):
+            sync(path)
+        envelope = {"format": FORMAT, "version": VERSION, "checksum": _digest(tree), "state": tree}
+        text = json.dumps(envelope, indent=1)
+        names = [file.name for file in files]
+        # If only one copy gets written, either may be the one read next.
+        self.data.keep_also(names)
+        for copy in COPIES:
+            write_atomically(self.root / copy, text)
+        self.data.keep(names)
+
+    def _describe(self, value: Any, label: str, files: list[DataFile]) -> Any:
+        if isinstance(value, dict):
+            return {name: self._describe(item, name, files) for name, item in value.items()}
+        if isinstance(value, list):
+            return [self._describe(item, label, files) for item in value]
+        if isinstance(value, Vector):
+            value.file = value.file or self.data.write(label, value.array).file
+            return {**self._describe(value.file, label, files), "dtype": value.array.dtype.str}
+        if isinstance(value, DataFile):
+            files.append(value)
+            return {
+                "file": value.name,
+                "size": value.size,
+                "xxh3": value.checksum,
+                "separate": value.separate,
+            }
+        return value
+
+
+def _file_names(value: Any) -> list[str]:
+    if isinstance(value, dict):
+        return [value["file"]] if "file" in value else _file_names(list(value.values()))
+    if isinstance(value, list):
+        return [name for item in value for name in _file_names(item)]
+    return []

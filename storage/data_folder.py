@@ -1,0 +1,171 @@
+"""A run's data files: written once, checksummed, and deleted when nothing refers to them."""
+
+import itertools
+import os
+import shutil
+import weakref
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xxhash
+from numpy.typing import DTypeLike, NDArray
+
+from sawbound.storage.errors import DamagedFileError
+from sawbound.storage.files import CHUNK_BYTES, checksum_of, map_file, remove
+
+DATA = "data"
+
+
+@dataclass(eq=False)
+class DataFile:
+    """A finished file. If it is `separate`, it can be rebuilt without the files beside it."""
+
+    root: Path
+    name: str  # relative to the run directory, so that the directory can be moved
+    size: int
+    checksum: str
+    separate: bool = False
+
+    @property
+    def path(self) -> Path:
+        return self.root / self.name
+
+    def check(self) -> None:
+        if not self.path.is_file():
+            raise DamagedFileError(f"{self.path} is missing")
+        if self.path.stat().st_size != self.size or checksum_of(self.path) != self.checksum:
+            raise DamagedFileError(f"{self.path} is damaged")
+
+    def copy_to(self, path: Path) -> None:
+        """By a hard link, where the file system has them."""
+        try:
+            os.link(self.path, path)
+        except OSError:
+            shutil.copyfile(self.path, path)
+
+
+class Vector:
+    """A read-only array that a checkpoint can hold. It gets a file only if one is taken."""
+
+    def __init__(self, array: NDArray[Any], file: DataFile | None = None) -> None:
+        self.array = read_only(array)
+        self.file = file
+
+    @classmethod
+    def mapped(cls, file: DataFile, dtype: DTypeLike) -> "Vector":
+        return cls(np.frombuffer(map_file(file.path), dtype), file)
+
+    def __len__(self) -> int:
+        return len(self.array)
+
+
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
+    """Numba compiles read-only and writable arguments apart, so inputs are always the former."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+class DataFolder:
+    """Names new files, and deletes one once its `DataFile` is gone and no checkpoint lists it."""
+
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        self.path = root / DATA
+        self._kept: set[str] = set()
+        self._live: set[str] = set()
+        self._numbers = itertools.count()
+
+    def new_name(self, label: str) -> str:
+        while True:
+            name = f"{DATA}/{next(self._numbers):06d}-{label}"
+            if not (self.root / name).exists():
+                return name
+
+    def writer(self, label: str, *, separate: bool = False) -> "FileWriter":
+        return FileWriter(self, self.new_name(label), separate)
+
+    def write(self, label: str, array: NDArray[Any]) -> Vector:
+        with self.writer(label) as writer:
+            writer.write(array)
+            return Vector.mapped(writer.finish(), array.dtype)
+
+    def adopt(self, file: DataFile) -> DataFile:
+        self._live.add(file.name)
+        # At exit the last checkpoint decides what stays, not the order of finalisation.
+        weakref.finalize(file, self._release, file.name).atexit = False
+        return file
+
+    def keep(self, names: Iterable[str]) -> None:
+        """Protect these files, which a checkpoint lists, in place of those protected so far."""
+        previous, self._kept = self._kept, set(names)
+        for name in previous - self._kept - self._live:
+            self._delete(name)
+
+    def keep_also(self, names: Iterable[str]) -> None:
+        self._kept.update(names)
+
+    def is_kept(self, name: str) -> bool:
+        return name in self._kept
+
+    def clear(self) -> None:
+        """Delete all that no checkpoint lists, and forget the files adopted so far."""
+        kept = {Path(name).parts[1] for name in self._kept if name.startswith(DATA)}
+        self._live.clear()
+        for path in self.path.glob("*"):
+            if path.name not in kept:
+                remove(path)
+
+    def _release(self, name: str) -> None:
+        if name in self._live:
+            self._live.discard(name)
+            if name not in self._kept:
+                self._delete(name)
+
+    def _delete(self, name: str) -> None:
+        if not name.startswith(DATA):
+            return
+        path = self.root / name
+        with suppress(OSError):
+            path.unlink(missing_ok=True)
+            if path.parent != self.path:
+                path.parent.rmdir()  # fails until its last file has gone
+
+
+class FileWriter:
+    """Appends to a new file, which is deleted unless it is finished."""
+
+    def __init__(self, folder: DataFolder, name: str, separate: bool = False) -> None:
+        self.size = 0
+        self._folder = folder
+        self._file = DataFile(folder.root, name, 0, "", separate)
+        self._digest = xxhash.xxh3_64()
+        self._stream = self._file.path.open("xb")
+        folder.adopt(self._file)
+
+    def write(self, data: bytes | NDArray[Any]) -> None:
+        view = np.frombuffer(data, np.uint8).data
+        for start in range(0, len(view), CHUNK_BYTES):
+            chunk = view[start : start + CHUNK_BYTES]
+            self._digest.update(chunk)
+            self._stream.write(chunk)
+        self.size += len(view)
+
+    def finish(self) -> DataFile:
+        self._stream.close()
+        self._file.size, self._file.checksum = self.size, self._digest.hexdigest()
+        return self._file
+
+    def close(self) -> None:
+        with suppress(OSError):  # what could not be flushed is being thrown away
+            self._stream.close()
+
+    def __enter__(self) -> "FileWriter":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

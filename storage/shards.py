@@ -1,0 +1,126 @@
+"""Shards: files of zstd frames, one frame for each block of consecutive states.
+
+A shard ends with the offsets at which its frames end, and their count, as little-endian i64.
+"""
+
+import threading
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+import zstandard
+
+from sawbound.storage.data_folder import DataFile, DataFolder, FileWriter
+from sawbound.storage.errors import DamagedFileError
+from sawbound.storage.files import map_file
+from sawbound.storage.workers import Workers
+
+Shards = list[DataFile | None]  # None stands for a shard still to be written
+
+
+class Layout(NamedTuple):
+    """How states are grouped. It is fixed for a run, as it orders the floating-point sums."""
+
+    block_states: int = 1 << 16
+    shard_blocks: int = 64
+    store_states: int = 1 << 26
+
+    def blocks(self, states: int) -> int:
+        return -(-states // self.block_states)
+
+    def span(self, block: int) -> slice:
+        return slice(block * self.block_states, (block + 1) * self.block_states)
+
+    def unwritten(self, states: int) -> Shards:
+        return [None] * -(-self.blocks(states) // self.shard_blocks)
+
+
+_contexts = threading.local()
+
+
+def compress(payload: bytes | np.ndarray[Any, Any], level: int = 1) -> bytes:
+    compressors = vars(_contexts).setdefault("compressors", {})
+    if level not in compressors:
+        compressors[level] = zstandard.ZstdCompressor(level=level, write_checksum=True)
+    frame: bytes = compressors[level].compress(payload)
+    return frame
+
+
+def decompress(frame: bytes | memoryview) -> bytes:
+    if not hasattr(_contexts, "decompressor"):
+        _contexts.decompressor = zstandard.ZstdDecompressor()
+    payload: bytes = _contexts.decompressor.decompress(frame)
+    return payload
+
+
+def total_size(shards: Shards) -> int:
+    return sum(shard.size for shard in shards if shard)
+
+
+class ShardReader:
+    """Decompresses blocks from memory-mapped shards, for any number of threads."""
+
+    _MAPPED = 256  # each mapping holds a file descriptor
+
+    def __init__(self, shards: Shards, layout: Layout) -> None:
+        self._shards = shards
+        self._layout = layout
+        self._mapped: dict[int, tuple[memoryview, list[int]]] = {}
+
+    def read(self, block: int) -> bytes:
+        number, frame = divmod(block, self._layout.shard_blocks)
+        shard = self._shards[number]
+        assert shard is not None
+        try:
+            view, ends = self._mapped.get(number) or self._map(number, shard)
+            return decompress(view[ends[frame] : ends[frame + 1]])
+        except (FileNotFoundError, IndexError, ValueError, MemoryError, zstandard.ZstdError):
+            raise DamagedFileError(f"{shard.path} is damaged or missing") from None
+
+    def _map(self, number: int, shard: DataFile) -> tuple[memoryview, list[int]]:
+        view = memoryview(map_file(shard.path))
+        count = int.from_bytes(view[-8:], "little")
+        ends = [0, *np.frombuffer(view[-8 * (count + 1) : -8], "<i8").tolist()]
+        if len(self._mapped) >= self._MAPPED:
+            self._mapped.clear()
+        self._mapped[number] = view, ends
+        return view, ends
+
+
+class ShardWriter:
+    """Fills the gaps in a list of shards. `label` names the files."""
+
+    def __init__(self, folder: DataFolder, layout: Layout, label: str, separate: bool) -> None:
+        self._folder, self._layout, self._label, self._separate = folder, layout, label, separate
+        self._file: FileWriter | None = None
+        self._ends: list[int] = []
+
+    def fill(
+        self,
+        workers: Workers,
+        shards: Shards,
+        blocks: int,
+        frame_of: Callable[[int], bytes],
+        on_shard: Callable[[], None] = lambda: None,
+    ) -> None:
+        size = self._layout.shard_blocks
+        missing = [block for block in range(blocks) if shards[block // size] is None]
+
+        def append(task: int, frame: bytes) -> None:
+            number, position = divmod(missing[task], size)
+            if self._file is None:
+                label = f"{self._label}-{number:04d}.zst"
+                self._file, self._ends = self._folder.writer(label, separate=self._separate), []
+            self._file.write(frame)
+            self._ends.append(self._file.size)
+            if position == size - 1 or missing[task] == blocks - 1:
+                self._file.write(np.array([*self._ends, len(self._ends)], "<i8"))
+                shards[number], self._file = self._file.finish(), None
+                on_shard()
+
+        try:
+            workers.stream(range(len(missing)), lambda task: frame_of(missing[task]), append)
+        finally:
+            if self._file is not None:
+                self._file.close()
+                self._file = None

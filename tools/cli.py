@@ -1,0 +1,203 @@
+"""The `sawbound` command: its arguments and exit codes. Heavy imports wait for a subcommand."""
+
+import argparse
+import sys
+from importlib import import_module
+from pathlib import Path
+from typing import NoReturn
+
+from sawbound.engine.settings import METHODS, flag_of
+from sawbound.storage.errors import DiskFullError, SawboundError
+from sawbound.tools.quantities import parse_count, parse_duration, parse_positive, parse_size
+
+EXIT_REJECTED = 1
+EXIT_REFUSED = 2
+EXIT_DISK_FULL = 74
+EXIT_TIME_LIMIT = 75
+EXIT_SIGNAL = 128  # plus the signal's number
+
+_SWITCH_HELP = {
+    "line": "no larger allowance for line-like states (the paper's 4.3)",
+    "lacking": "no larger allowance for states lacking simplifications (4.4)",
+    "two_pass": "children only from each state's own list, not from all known states",
+    "staged": "do not also list the children that lack the larger allowances",
+    "tail": "no planar rule for B (4.2), so that the certificate can be exported",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(EXIT_REFUSED, f"{self.prog}: error: {message}\n")
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version
+
+        print("sawbound", version("sawbound"))
+        parser.exit()
+
+
+def main(arguments: list[str] | None = None) -> int:
+    options = build_parser().parse_args(arguments)
+    module, function = options.handler.split(":")
+    try:
+        code: int | None = getattr(import_module(f"sawbound.tools.{module}"), function)(options)
+    except (SawboundError, OSError) as error:
+        from sawbound.tools.console import warn
+
+        warn(f"sawbound: error: {error}")
+        return EXIT_DISK_FULL if isinstance(error, DiskFullError) else EXIT_REFUSED
+    except KeyboardInterrupt:
+        return EXIT_SIGNAL + 2
+    return code or 0
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="sawbound",
+        description="Proved upper bounds on the connective constant of self-avoiding walks.",
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, handler, summary, *groups in (
+        ("run", "working:run", "prove a bound with the paper's automaton", _k, _rules, _work),
+        ("refine", "working:refine", "prove a bound with states chosen by worth", _states, _work),
+        ("resume", "working:resume", "continue a stopped run", _run, _turn, _machine, _json),
+        ("status", "reports:status", "show where a run stands, live or not", _run, _json),
+        ("plan", "reports:plan", "predict states, disk, memory and time", _plan),
+        ("verify", "certificates:verify", "check a certificate", _verify, _machine, _json),
+        ("export", "certificates:export", "write the three-file format", _export, _machine, _json),
+        ("inspect-state", "inspect_state:inspect", "draw and explain a state", _inspect, _json),
+        ("table", "table:table", "recompute the paper's tables", _table, _machine),
+        ("plot", "plots:plot", "plot bounds against states, and convergence", _plot),
+        ("bench", "bench:bench", "measure the speed of each phase", _bench, _json),
+    ):
+        command = commands.add_parser(
+            name, help=summary, description=summary[0].upper() + summary[1:], allow_abbrev=False
+        )
+        command.set_defaults(handler=handler)
+        for add_arguments in groups:
+            add_arguments(command)
+    return parser
+
+
+def _k(parser: argparse._ActionsContainer, required: bool = True) -> None:
+    parser.add_argument("-k", type=int, required=required, help="the loop size: even, 4 or more")
+
+
+def _states(parser: argparse._ActionsContainer, required: bool = True) -> None:
+    text = "the most states to keep, like 100k, 2e6 or 1,000,000"
+    parser.add_argument("--states", type=parse_count, required=required, metavar="N", help=text)
+
+
+def _rules(parser: argparse.ArgumentParser) -> None:
+    text = "the automaton (default: %(default)s)"
+    parser.add_argument("--method", choices=METHODS, default=METHODS[0], help=text)
+    for switch, text in _SWITCH_HELP.items():
+        parser.add_argument(flag_of(switch), dest=switch, action="store_false", help=text)
+
+
+def _place(parser: argparse.ArgumentParser) -> None:
+    text = "the lattice's dimension, 2 to 6 (default: 2)"
+    parser.add_argument("--dim", dest="dimension", type=int, default=2, metavar="D", help=text)
+    text = "the run directory (default: one under ./runs, named after the parameters)"
+    parser.add_argument("--dir", dest="directory", type=_path, metavar="DIR", help=text)
+
+
+def _work(parser: argparse.ArgumentParser) -> None:
+    for add_arguments in (_place, _turn, _machine, _json):
+        add_arguments(parser)
+
+
+def _turn(parser: argparse.ArgumentParser) -> None:
+    text = f"stop at a checkpoint after this long, like 2h, with exit code {EXIT_TIME_LIMIT}"
+    parser.add_argument("--time-limit", type=parse_duration, metavar="TIME", help=text)
+    parser.add_argument("--force", action="store_true", help="start even if the disk looks small")
+
+
+def _machine(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--threads", type=parse_positive, metavar="N", help="default: all cores")
+    text = "the most memory to use, like 512M or 8G (default: two thirds of what is available)"
+    parser.add_argument("--memory", type=parse_size, metavar="SIZE", help=text)
+
+
+def _json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def _run(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("directory", type=_path, metavar="DIR", help="a run directory")
+
+
+def _plan(parser: argparse.ArgumentParser) -> None:
+    size = parser.add_mutually_exclusive_group(required=True)
+    _k(size, required=False)
+    _states(size, required=False)
+    text = "the refinement that would reach this bound in dimension 2, or `record`"
+    size.add_argument("--bound", metavar="B", help=text)
+    for add_arguments in (_rules, _place, _machine, _json):
+        add_arguments(parser)
+
+
+def _verify(parser: argparse.ArgumentParser) -> None:
+    text = "a run directory, a certificate, or the prefix of three exchange files"
+    parser.add_argument("path", type=_path, metavar="PATH", help=text)
+    text = "refuse a certificate of any other dimension"
+    parser.add_argument("--dim", dest="dimension", type=int, metavar="D", help=text)
+
+
+def _export(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("directory", type=_path, metavar="DIR", help="a run or its certificate")
+    parser.add_argument("prefix", type=_path, metavar="PREFIX", help="of .keys, .chosen and .v")
+
+
+def _inspect(parser: argparse.ArgumentParser) -> None:
+    _run(parser)
+    text = "an id, 0x and a hex key, or steps from oldest to newest like RRUUL or +x+y-z"
+    parser.add_argument("state", nargs="*", metavar="STATE", help=text)
+    pick = parser.add_mutually_exclusive_group()
+    pick.add_argument("--top", type=parse_positive, metavar="N", help="list the N heaviest states")
+    pick.add_argument("--tightest", action="store_true", help="the state that sets the ratio")
+    text = "walk these steps through the automaton, from STATE or a straight state"
+    parser.add_argument("--follow", metavar="STEPS", help=text)
+    parser.add_argument("--svg", type=_path, metavar="FILE", help="also draw the state in a file")
+    text = "refuse a run of any other dimension"
+    parser.add_argument("--dim", dest="dimension", type=int, metavar="D", help=text)
+
+
+def _table(parser: argparse.ArgumentParser) -> None:
+    text = "the last row of the first table (default: %(default)s)"
+    parser.add_argument("--max-k", type=int, default=20, metavar="K", help=text)
+    parser.add_argument("--ablation", action="store_true", help="the second table: k=18 by switch")
+    parser.add_argument("--format", choices=("text", "csv", "latex"), default="text")
+    text = "the folder of runs to reuse and add to (default: ./runs)"
+    parser.add_argument("--dir", dest="directory", type=_path, metavar="DIR", help=text)
+
+
+def _plot(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("directories", type=_path, nargs="+", metavar="DIR", help="run directories")
+    text = "the picture: .png, .svg or .pdf"
+    parser.add_argument("-o", "--output", type=_path, required=True, metavar="FILE", help=text)
+    text = "plot the power iteration's convergence instead of bound against states"
+    parser.add_argument("--convergence", action="store_true", help=text)
+
+
+def _bench(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("-k", type=int, default=20, help="the run to time (default: %(default)s)")
+    text = "the refinement to time (default: 300k)"
+    parser.add_argument("--states", type=parse_count, default=300_000, metavar="N", help=text)
+    text = "the number of threads to set against 1 (default: %(default)s)"
+    parser.add_argument("--threads", type=parse_positive, default=2, metavar="N", help=text)
+    text = "where to put the temporary runs (default: the current directory)"
+    parser.add_argument("--dir", dest="directory", type=_path, metavar="DIR", help=text)
+
+
+def _path(text: str) -> Path:
+    if not text:
+        raise argparse.ArgumentTypeError("the path is empty")
+    return Path(text).expanduser()
+
+
+if __name__ == "__main__":
+    sys.exit(main())
