@@ -7,7 +7,7 @@ import struct
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -86,20 +86,34 @@ def trimmed(path, loop):
     return path
 
 
+def sub_paths(route, cells):
+    """Every self-avoiding continuation of `route` through `cells`, in whatever order."""
+    yield route
+    for step in referee.directions(len(route[0])):
+        if (cell := add(route[-1], step)) in cells and cell not in route:
+            yield from sub_paths([*route, cell], cells)
+
+
 def _choose_child(walk, head, level, loop, careless):
     if referee.is_valid(walk, head, None, level):
         return None
     path = [head, *walk]
+    if careless:  # an end with many neighbours is the easiest to trap
+        children = [child for child in sub_paths([head], path) if child == trimmed(child, loop)]
+        return encode(max(children, key=lambda child: (len(child), _crowding(child))))
     if len(trimmed(path, loop)) < len(path):
         for shorter in shortcuts(path):
-            child = trimmed(shorter, loop)
-            if referee.is_valid(walk, head, child, "plain" if careless else level):
+            if referee.is_valid(walk, head, child := trimmed(shorter, loop), level):
                 return encode(child)
     return encode(trimmed(path, loop))
 
 
+def _crowding(walk):
+    return sum(distance(cell, walk[-1]) <= 2 for cell in walk)
+
+
 def build(dimension, level, loop, careless=False):
-    """A certificate that remembers loops of `loop` steps. A careless one ignores the tail."""
+    """A certificate that remembers loops of `loop` steps. A careless one forgets the tail."""
     return copy.deepcopy(_build(dimension, level, loop, careless))
 
 
@@ -116,6 +130,15 @@ def _build(dimension, level, loop, careless):
     ids = {key: state for state, key in enumerate(keys)}
     children = [[ids.get(child) for child in rows[key]] for key in keys]
     return Certificate(dimension, level, keys, children, perron_weights(children))
+
+
+def many_states(count):
+    """A large certificate, built at once: monotone paths whose children forget nearly all."""
+    keys = [2]
+    for number in range(1, count):
+        steps = [(0, -1) if bit == "1" else (-1, 0) for bit in f"0{number:020b}"]
+        keys.append(encode(list(accumulate(steps, add, initial=(0, 0)))))
+    return Certificate(2, "plain", sorted(keys), [[0, 0, 0]] * count, [2**60] * count)
 
 
 def perron_weights(children):
@@ -147,7 +170,7 @@ def write(certificate, folder, shard_states=50):
         files[f"children-{shard:06d}.zst"] = zstandard.compress(words(entries))
     for name, content in files.items():
         (folder / name).write_bytes(content)
-    claim = certificate.claim or max(certificate.ratios())
+    claim = max(certificate.ratios()) if certificate.claim is None else certificate.claim
     manifest = {
         "format": "sawbound-certificate",
         "version": 1,

@@ -72,7 +72,7 @@ def reachable(start: Cell, is_open: Callable[[Cell], bool]) -> Iterator[Cell]:
 def enclosure(start: Cell, walls: Walk) -> set[Cell] | None:
     """The cells that `start` reaches past the walls, or None if it reaches infinity."""
     (west, *_, east), (south, *_, north) = map(sorted, zip(*walls, strict=True))
-    region = set()
+    region: set[Cell] = set()
     for x, y in reachable(start, lambda cell: cell not in walls):
         if not (west <= x <= east and south <= y <= north):
             return None

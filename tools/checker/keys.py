@@ -9,6 +9,7 @@ Words = NDArray[np.uint64]
 
 RADIX_AND_DIGITS = {2: (3, 36), 3: (6, 22), 4: (8, 19), 5: (10, 17), 6: (12, 16)}
 
+_LENGTH_BITS, _TURN_BITS, _TURN_MASK = np.uint64(6), np.uint64(58), np.uint64(2**58 - 1)
 # Six turns, as met from the other end: the order is reversed, and left and right swap.
 _BACKWARDS = np.array(
     [sum(-(six // 3**i) % 3 * 3 ** (5 - i) for i in range(6)) for six in range(3**6)], np.uint64
@@ -20,18 +21,18 @@ def well_formed(keys: Words, dimension: int) -> NDArray[np.bool_]:
     radix, digits = RADIX_AND_DIGITS[dimension]
     cells, number = (keys & 63).astype(np.int64), keys >> 6
     powers = np.array([radix**power for power in range(digits + 1)], np.uint64)
-    padded: NDArray[np.bool_] = number % powers.take(digits + 2 - cells, mode="clip") == 0
-    return padded & (cells >= 2) & (cells <= digits + 2) & (number < radix**digits)
+    padded = number % powers.take(digits + 2 - cells, mode="clip") == 0
+    return np.asarray(padded & (cells >= 2) & (cells <= digits + 2) & (number < radix**digits))
 
 
 def from_exchange(keys: Words) -> Words:
     """Three-file keys in our layout. Only the low 36 digits are read."""
-    return _backwards(keys & (2**58 - 1)) << 6 | keys >> 58
+    return _backwards(keys & _TURN_MASK) << _LENGTH_BITS | keys >> _TURN_BITS
 
 
 def to_exchange(keys: Words) -> Words:
     """Our keys of dimension 2 in the three-file layout."""
-    return _backwards(keys >> 6) | (keys & 63) << 58
+    return _backwards(keys >> _LENGTH_BITS) | keys << _TURN_BITS
 
 
 def _backwards(numbers: Words) -> Words:
