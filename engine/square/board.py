@@ -48,6 +48,16 @@ def trace(board: Board, path: Path) -> None:
 
 
 @inlined
+def swing_head(board: Board, move: int) -> None:
+    """Given the trace of `moved(path, 0)`, move c_0 alone to lay out `moved(path, move)`."""
+    direction = WEST + (move & 1) - (move >> 1)
+    dx, dy = step_of(direction)
+    board[_X] = -1 - dx
+    board[_Y] = -dy
+    board[_HEADING] = direction
+
+
+@inlined
 def position(board: Board, index: int) -> tuple[int, int]:
     return int_at(board, _X + index), int_at(board, _Y + index)
 
@@ -56,6 +66,27 @@ def position(board: Board, index: int) -> tuple[int, int]:
 def heading(board: Board, index: int) -> int:
     """The direction from c_index to the next older cell."""
     return int_at(board, _HEADING + index)
+
+
+@inlined
+def distance_to_head(board: Board, index: int) -> int:
+    x, y = position(board, index)
+    head_x, head_y = position(board, 0)
+    return abs(x - head_x) + abs(y - head_y)
+
+
+@inlined
+def size_loop(board: Board, cells: int) -> int:
+    """The length of the shortest loop that the newest `cells` cells could be a part of."""
+    return cells - 1 + distance_to_head(board, cells - 1)
+
+
+@inlined
+def cells_that_fit(board: Board, cells: int, limit: int) -> int:
+    """How many cells remain when the oldest are erased until the size-loop is within a limit."""
+    while size_loop(board, cells) > limit:
+        cells -= 1
+    return cells
 
 
 @inlined
@@ -88,7 +119,8 @@ def contacts(board: Board, cells: int, index: int) -> int:
 
 @inlined
 def head_collides(board: Board, cells: int) -> bool:
-    return near(board, cells, 0, 0, 0) != 1
+    x, y = position(board, 0)
+    return near(board, cells, x, y, 0) != 1
 
 
 @inlined
@@ -149,7 +181,8 @@ def loop_between(board: Board, new: int, old: int) -> Loop:
     old_x, old_y = position(board, old)
     if max(abs(old_x - x), abs(old_y - y)) == 1:
         return Loop(new, old, False, x, y)
-    return Loop(new, old, True, (x + old_x) >> 1, (y + old_y) >> 1)
+    # Halfway, rounded towards c_new, so that the gap does not depend on how the path lies.
+    return Loop(new, old, True, (x + old_x + (old_x < x)) >> 1, (y + old_y + (old_y < y)) >> 1)
 
 
 @inlined
