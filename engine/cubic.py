@@ -3,15 +3,14 @@
 These are the two simplifications that need no planarity (the end of the paper's section 6).
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sawbound.engine.intrinsics import int_at, lowest_bit
-from sawbound.engine.keys import MOST_CELLS, Keys, cell_count, place_values
-from sawbound.engine.lists import Lists, Origin, append, collect
+from sawbound.engine.intrinsics import int_at, lowest_bit, pick
+from sawbound.engine.keys import MOST_CELLS, SHORTEST, Keys, cell_count, place_values
+from sawbound.engine.lists import Lists, Origin, append, collect, with_route
 from sawbound.engine.rules import Level
 from sawbound.storage.jit import inlined, kernel
 
@@ -21,48 +20,55 @@ Words = NDArray[np.int64]
 _AXIS_BITS = 8
 _UNIT_STEPS = 0x010101010101
 _BIAS = 64
-NO_LIMIT = 1000
+_NO_LIMIT = 1000
 
 
 class Walk(NamedTuple):
     """Scratch for a state plus one move: c_0 is the new head, and c_1 is at the origin."""
 
-    directions: Words  # from c_i to c_(i+1)
     positions: Words
     contacts: Words  # pairs of cell numbers, newer first
     places: Words
     dimension: int
 
 
-@dataclass(frozen=True)
-class CubicRules:
-    """States have a size-loop of at most `k`. Without `jumps`, this is Pönitz and Tittmann's."""
+class Route(NamedTuple):
+    """The first `cells` of: c_0 up to c_new; `back` cells from c_old backwards; c_onward and on."""
 
-    dimension: int
-    k: int = NO_LIMIT
-    jumps: bool = True
+    new: int
+    old: int
+    back: int
+    onward: int
+    cells: int
+
+
+class CubicRules:
+    """For `run` with a size `k`, or for `refine`. Without `jumps`, Pönitz and Tittmann's rules."""
+
     level: Level = "plain"
 
-    @property
-    def start(self) -> int:
-        return self.k // 2 + 1
-
-    def successors(self, keys: Keys) -> Lists:
-        return self._lists(keys, self.k)
+    def __init__(self, dimension: int, k: int | None = None, jumps: bool = True) -> None:
+        self.dimension = dimension
+        self.start = SHORTEST if k is None else k // 2 + 1
+        self._limit, self._jumps = k or _NO_LIMIT, jumps
 
     def variants(self, keys: Keys) -> Lists:
-        return self._lists(keys, NO_LIMIT if self.jumps else self.k)
+        def fill(lists: Lists) -> None:
+            _children(keys, self._new_walk(), self._limit, self._jumps, lists)
 
-    def _lists(self, keys: Keys, limit: int) -> Lists:
-        walk = new_walk(self.dimension)
-        slots = len(keys) * (2 * self.dimension - 1)
-        return collect(slots, lambda lists: _children(keys, walk, limit, self.jumps, lists))
+        return collect(len(keys) * (2 * self.dimension - 1), fill)
 
+    successors = variants
 
-def new_walk(dimension: int) -> Walk:
-    cells = MOST_CELLS[dimension] + 1
-    directions, positions, contacts = (np.zeros(n, np.int64) for n in (cells, cells, cells**2))
-    return Walk(directions, positions, contacts, place_values(dimension), dimension)
+    def closeness(self, keys: Keys, masks: Words) -> NDArray[np.float64]:
+        values = np.zeros(masks.shape)
+        _closeness(keys, self._new_walk(), masks, values)
+        return values
+
+    def _new_walk(self) -> Walk:
+        cells = MOST_CELLS[self.dimension] + 1
+        positions, contacts = np.zeros(cells, np.int64), np.zeros(cells**2, np.int64)
+        return Walk(positions, contacts, place_values(self.dimension), self.dimension)
 
 
 @kernel
@@ -70,22 +76,51 @@ def _children(keys: Keys, walk: Walk, limit: int, jumps: bool, lists: Lists) -> 
     moves = 2 * walk.dimension - 1
     used = 0
     for state in range(len(keys)):
-        cells = lay_out(walk, keys[state])
+        cells = _lay_out(walk, keys[state])
         old_contacts = 0
         for new in range(1, cells - 3 if jumps else 0):
             old_contacts = _add_contacts(walk, cells, new, old_contacts)
         for move in range(moves):
-            walk.directions[0] = (move + 1) ^ 1
             walk.positions[0] = _step(move + 1)
             if not _head_collides(walk, cells):
-                kept = _cells_within(walk, cells, limit)
-                used = append(lists, used, _key(walk, kept, 0, 1), Origin.WHOLE.value)
+                whole = Route(0, 0, 0, 1, cells)
+                key = _key(walk, whole, limit)
+                used = append(lists, used, key, Origin.WHOLE.value)
                 # A path that fits is a state, and no shortcut remembers more than it does.
-                if jumps and (kept < cells or limit == NO_LIMIT):
-                    for pair in range(0, _add_contacts(walk, cells, 0, old_contacts), 2):
-                        key = _key(walk, cells, walk.contacts[pair], walk.contacts[pair + 1])
-                        used = append(lists, used, key, Origin.CONTACT.value)
+                if jumps and (cell_count(key) < cells or limit == _NO_LIMIT):
+                    contacts = _add_contacts(walk, cells, 0, old_contacts)
+                    used = _append_jumps(walk, cells, contacts, limit, lists, used)
             lists.bounds[state * moves + move + 1] = used
+
+
+@inlined
+def _append_jumps(
+    walk: Walk, cells: int, contacts: int, limit: int, lists: Lists, used: int
+) -> int:
+    """After a jump a path may go on, or go back along the skipped cells, and then jump again."""
+    for pair in range(0, contacts, 2):
+        new, old = int_at(walk.contacts, pair), int_at(walk.contacts, pair + 1)
+        onward = Route(new, old, 0, old, cells - (old - new - 1))
+        used = _append_route(walk, onward, Origin.CONTACT.value, limit, lists, used)
+        back = Route(new, old, old - new, cells, old + 1)
+        if back.cells > onward.cells:
+            used = _append_route(walk, back, Origin.BACKTRACK.value, limit, lists, used)
+        # Refinement does without the second jump, as `kept_cells` could not follow it.
+        for other in range(0, contacts if limit != _NO_LIMIT else 0, 2):
+            landing = int_at(walk.contacts, other + 1)
+            if walk.contacts[other] == new + 1 and landing > old:
+                both = Route(new, old, old - new, landing, back.cells + cells - landing)
+                origin = Origin.BACKTRACK.value | Origin.CONTACT.value
+                used = _append_route(walk, both, origin, limit, lists, used)
+    return used
+
+
+@inlined
+def _append_route(
+    walk: Walk, route: Route, origin: int, limit: int, lists: Lists, used: int
+) -> int:
+    origin = with_route(origin, route.new, route.old, 1)
+    return append(lists, used, _key(walk, route, limit), origin)
 
 
 @inlined
@@ -94,20 +129,20 @@ def _step(direction: int) -> int:
 
 
 @inlined
-def lay_out(walk: Walk, key: int) -> int:
+def _lay_out(walk: Walk, key: int) -> int:
     """Fill in c_1 and all older cells from a state's key. Returns the cells with a move added."""
     cells = cell_count(key) + 1
-    rest, position = key - cell_count(key), 0
-    for index in range(1, cells - 1):
-        direction = rest // int_at(walk.places, index + 1)
-        rest -= direction * int_at(walk.places, index + 1)
-        position += _step(direction)
-        walk.directions[index], walk.positions[index + 1] = direction, position
+    position = digits_before = 0
+    for index in range(2, cells):
+        # The divisions do not wait for each other, as they would if each took the last remainder.
+        digits = key // int_at(walk.places, index)
+        position += _step(digits - digits_before * 2 * walk.dimension)
+        walk.positions[index], digits_before = position, digits
     return cells
 
 
 @inlined
-def coordinate(offset: int, axis: int) -> int:
+def _coordinate(offset: int, axis: int) -> int:
     """One coordinate of a difference of positions."""
     return ((offset + _BIAS * _UNIT_STEPS) >> axis * _AXIS_BITS & 0xFF) - _BIAS
 
@@ -131,33 +166,55 @@ def _add_contacts(walk: Walk, cells: int, new: int, used: int) -> int:
 
 
 @inlined
-def _cells_within(walk: Walk, cells: int, limit: int) -> int:
-    """How many of the newest cells have a size-loop of at most `limit`."""
-    while 2 * (cells - 1) > limit:
-        offset = int_at(walk.positions, cells - 1) - walk.positions[0]
-        size_loop = cells - 1
-        for axis in range(walk.dimension):
-            size_loop += abs(coordinate(offset, axis))
-        if size_loop <= limit:
-            break
-        cells -= 1
-    return cells
+def _position(walk: Walk, route: Route, index: int) -> int:
+    past = index - route.new - 1
+    later = pick(past < route.back, route.old - past, route.onward + past - route.back)
+    return int_at(walk.positions, pick(past < 0, index, later))
 
 
 @inlined
-def _key(walk: Walk, cells: int, new: int, old: int) -> int:
-    """The canonical key of the newest `cells` cells, with one step from c_new to c_old."""
-    offset = int_at(walk.positions, old) - int_at(walk.positions, new)
-    jump = 2 * (lowest_bit(offset) // _AXIS_BITS) + (offset < 0)
-    skipped = old - new - 1
-    cells = min(cells - skipped, len(walk.places) - 1)
+def _size_loop(walk: Walk, route: Route, cells: int) -> int:
+    """Of the route's newest `cells`."""
+    offset, size = _position(walk, route, cells - 1) - walk.positions[0], cells - 1
+    for axis in range(walk.dimension):
+        size += abs(_coordinate(offset, axis))
+    return size
+
+
+@inlined
+def _key(walk: Walk, route: Route, limit: int) -> int:
+    """The canonical key, with old cells erased until it fits a size-loop of `limit`, and a key."""
+    cells = min(route.cells, len(walk.places) - 1)
+    while 2 * (cells - 1) > limit and _size_loop(walk, route, cells) > limit:
+        cells -= 1
     key = cells
     names = named = 0  # four bits a direction: its canonical number plus 1, once its axis appears
-    for index in range(cells - 1):
-        direction = int_at(walk.directions, index + skipped * (index > new))
-        direction = jump if index == new else direction
-        if not names >> 4 * direction & 15:
-            names |= (named + 1) << 4 * direction | (named + 2) << 4 * (direction ^ 1)
+    previous = walk.positions[0]
+    for index in range(1, cells):
+        position = _position(walk, route, index)
+        step, previous = position - previous, position
+        shift = lowest_bit(step) | 4 * (step < 0)
+        if not names >> shift & 15:
+            names |= (named + 1) << shift | (named + 2) << (shift ^ 4)
             named += 2
-        key += ((names >> 4 * direction & 15) - 1) * int_at(walk.places, index + 2)
+        key += ((names >> shift & 15) - 1) * int_at(walk.places, index + 1)
     return key
+
+
+@kernel
+def _closeness(keys: Keys, walk: Walk, masks: Words, values: NDArray[np.float64]) -> None:
+    """A cell at distance r counts r^-4, which measured better than the powers beside it."""
+    moves = 2 * walk.dimension - 1
+    for state in range(len(keys)):
+        _lay_out(walk, keys[state])
+        for move in range(moves):
+            slot = state * moves + move
+            wanted = masks[slot, 0] | masks[slot, 1]
+            while wanted:
+                index = lowest_bit(wanted)
+                wanted &= wanted - 1
+                offset, square = int_at(walk.positions, index) - _step(move + 1), 0
+                for axis in range(walk.dimension):
+                    square += _coordinate(offset, axis) ** 2
+                for kind in range(2):
+                    values[slot, kind] += (masks[slot, kind] >> index & 1) / (square * square)

@@ -11,6 +11,7 @@ from numba.extending import intrinsic, overload
 from numpy.typing import NDArray
 
 LANES = 64
+WINDOW = 32
 _WORD = ir.IntType(64)
 _BYTE = ir.IntType(8)
 
@@ -29,6 +30,11 @@ def bit_count(word: int) -> int:
     return int(word).bit_count()
 
 
+def pick(condition: bool, then: int, otherwise: int) -> int:
+    """A choice too random to predict, which the compiler must not turn into a branch."""
+    return then if condition else otherwise
+
+
 def int_at(array: NDArray[np.integer[Any]], index: int) -> int:
     """`array[index]` as a full word. Compiled, it skips the test for a negative index."""
     return int(array[index])
@@ -43,6 +49,11 @@ def lanes_between(lanes: NDArray[np.int8], start: int, low: int, high: int) -> i
     """The mask of the i < 63 with low <= lanes[start + i] <= high. Needs int8 low <= high."""
     values = lanes[start : start + LANES].tolist()
     return sum(1 << lane for lane, value in enumerate(values[:-1]) if low <= value <= high)
+
+
+def count_at_most(words: NDArray[np.int64], start: int, limit: int) -> int:
+    """How many of the WINDOW words from `start` are at most `limit`."""
+    return int((words[start : start + WINDOW] <= limit).sum())
 
 
 def atomic_add(totals: NDArray[np.int64], index: int, amount: int) -> None:
@@ -68,9 +79,25 @@ _bit_length = _unary(lambda builder, word: builder.sub(_WORD(64), builder.ctlz(w
 _bit_count = _unary(lambda builder, word: builder.ctpop(word))
 
 
+def splat(builder: Any, vector: Any, value: Any) -> Any:
+    """Emit a vector with one value in every lane."""
+    first = builder.insert_element(vector(None), value, _WORD(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), vector.count)(None))
+
+
 def _element(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     array = cgutils.create_struct_proxy(signature.args[0])(context, builder, value=args[0])
     return builder.gep(array.data, [args[1]])
+
+
+@intrinsic
+def _pick(_typing: Any, condition: Any, then: Any, otherwise: Any) -> Any:
+    def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        choice = builder.select(*args)
+        choice.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return choice
+
+    return types.int64(types.boolean, types.int64, types.int64), emit
 
 
 @intrinsic
@@ -79,8 +106,7 @@ def _lanes_between(_typing: Any, lanes: Any, start: Any, low: Any, high: Any) ->
         vector = ir.VectorType(_BYTE, LANES)
 
         def spread(word: Any) -> Any:
-            first = builder.insert_element(vector(None), builder.trunc(word, _BYTE), _WORD(0))
-            return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+            return splat(builder, vector, builder.trunc(word, _BYTE))
 
         pointer = builder.bitcast(_element(context, builder, signature, args), vector.as_pointer())
         offsets = builder.sub(builder.load(pointer, align=1), spread(args[2]))
@@ -88,6 +114,18 @@ def _lanes_between(_typing: Any, lanes: Any, start: Any, low: Any, high: Any) ->
         return builder.bitcast(inside, _WORD)
 
     return types.int64(lanes, types.int64, types.int64, types.int64), emit
+
+
+@intrinsic
+def _count_at_most(_typing: Any, words: Any, start: Any, limit: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = ir.VectorType(_WORD, WINDOW)
+        pointer = builder.bitcast(_element(context, builder, signature, args), vector.as_pointer())
+        limits = splat(builder, vector, args[2])
+        lanes = builder.icmp_signed("<=", builder.load(pointer, align=8), limits)
+        return builder.zext(builder.ctpop(builder.bitcast(lanes, ir.IntType(WINDOW))), _WORD)
+
+    return types.int64(words, types.int64, types.int64), emit
 
 
 @intrinsic
@@ -108,22 +146,19 @@ def _product_exceeds(_typing: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
     return types.boolean(*[types.int64] * 4), emit
 
 
-_INLINE = {"jit_options": {"forceinline": True, "_nrt": False}, "strict": False}
-overload(lowest_bit, **_INLINE)(lambda word: lambda word: _lowest_bit(word))
-overload(bit_length, **_INLINE)(lambda word: lambda word: _bit_length(word))
-overload(bit_count, **_INLINE)(lambda word: lambda word: _bit_count(word))
-overload(product_exceeds, **_INLINE)(
-    lambda a, b, c, d: lambda a, b, c, d: _product_exceeds(a, b, c, d)
-)
-overload(int_at, **_INLINE)(
-    lambda array, index: lambda array, index: np.int64(array[np.uint64(index)])
-)
-overload(float_at, **_INLINE)(lambda array, index: lambda array, index: array[np.uint64(index)])
-overload(lanes_between, **_INLINE)(
-    lambda lanes, start, low, high: (
-        lambda lanes, start, low, high: _lanes_between(lanes, start, low, high)
-    )
-)
-overload(atomic_add, **_INLINE)(
-    lambda totals, index, amount: lambda totals, index, amount: _atomic_add(totals, index, amount)
-)
+def compile_as(function: Callable[..., Any], compiled: Callable[..., Any]) -> None:
+    """Have kernels inline `compiled` wherever they call `function`."""
+    options = {"forceinline": True, "_nrt": False}
+    overload(function, jit_options=options, strict=False)(lambda *_: compiled)
+
+
+compile_as(lowest_bit, lambda word: _lowest_bit(word))
+compile_as(bit_length, lambda word: _bit_length(word))
+compile_as(bit_count, lambda word: _bit_count(word))
+compile_as(pick, lambda *args: _pick(*args))
+compile_as(int_at, lambda array, index: np.int64(array[np.uint64(index)]))
+compile_as(float_at, lambda array, index: array[np.uint64(index)])
+compile_as(lanes_between, lambda *args: _lanes_between(*args))
+compile_as(count_at_most, lambda *args: _count_at_most(*args))
+compile_as(atomic_add, lambda *args: _atomic_add(*args))
+compile_as(product_exceeds, lambda *args: _product_exceeds(*args))

@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
+from sawbound.engine.intrinsics import int_at
 from sawbound.storage.jit import inlined
 
 Keys = NDArray[np.int64]
@@ -33,13 +34,7 @@ def cell_count(key: int) -> int:
 
 
 @inlined
-def prefix(key: int, cells: int, places: NDArray[np.int64]) -> int:
-    """The key of the newest `cells` cells."""
-    return int(key - key % places[cells] + cells)
-
-
-@inlined
 def is_prefix(short: int, long: int, places: NDArray[np.int64]) -> bool:
     """Whether `long` is `short` or one of its extensions."""
     cells = cell_count(short)
-    return bool((short <= long) & (long - short + cells < places[cells]))
+    return bool((short <= long) & (long - short + cells < int_at(places, cells)))

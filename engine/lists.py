@@ -19,6 +19,8 @@ class Origin(IntEnum):
     LARGE_BRIDGE = 2
     SMALL_LOOP = 4
     CONTACT = 8
+    BACKTRACK = 16  # over a contact, then back along the cells that it skips
+    CORNER_FLIP = 32
 
 
 class Lists(NamedTuple):
@@ -29,7 +31,7 @@ class Lists(NamedTuple):
 
     bounds: NDArray[np.int32]
     paths: Keys
-    origins: NDArray[np.uint8]
+    origins: NDArray[np.int32]  # `Origin` bits, and for refinement those of `with_route`
 
 
 @inlined
@@ -41,12 +43,27 @@ def append(lists: Lists, used: int, key: int, origin: int) -> int:
     return used + 1
 
 
+@inlined
+def with_route(origin: int, new: int, old: int, steps: int) -> int:
+    """Add to an origin that its shortcut goes from c_new to c_old in so many steps."""
+    return origin | new << 8 | old << 16 | steps << 24
+
+
+@inlined
+def kept_cells(origin: int, cells: int) -> int:
+    """The mask of the cells of the whole path that are among a variant's newest `cells`."""
+    new, old, steps = origin >> 8 & 0xFF, origin >> 16 & 0xFF, origin >> 24
+    beyond = max(0, cells - new - steps)
+    first = old + 1 - beyond if origin & Origin.BACKTRACK.value else old
+    return (1 << min(cells, new + 1)) - 1 | (1 << beyond) - 1 << first
+
+
 def collect(slots: int, fill: Callable[[Lists], None]) -> Lists:
     """Run a kernel that appends paths and sets `bounds[1:]`; again with more room if it ran out."""
-    room = 5 * slots + 64
+    room = 7 * slots + 64
     while True:
         lists = Lists(
-            np.zeros(slots + 1, np.int32), np.empty(room, np.int64), np.empty(room, np.uint8)
+            np.zeros(slots + 1, np.int32), np.empty(room, np.int64), np.empty(room, np.int32)
         )
         fill(lists)
         used = int(lists.bounds[-1])

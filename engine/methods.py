@@ -1,7 +1,7 @@
 """Which rules a run's settings call for."""
 
 from sawbound.engine.cubic import CubicRules
-from sawbound.engine.rules import Rules
+from sawbound.engine.rules import RefinableRules, Rules
 from sawbound.engine.settings import SWITCHES, RefineSettings, Settings
 from sawbound.engine.square.paper import PaperRules
 from sawbound.engine.square.ponitz_tittmann import PonitzTittmannRules
@@ -10,10 +10,14 @@ from sawbound.engine.square.shortcuts import ShortcutRules
 
 def rules_for(settings: Settings) -> Rules:
     if isinstance(settings, RefineSettings):
-        return ShortcutRules() if settings.dimension == 2 else CubicRules(settings.dimension)
+        return refinable_rules(settings.dimension)
     is_original = settings.method == "ponitz-tittmann"
     if settings.dimension > 2:
         return CubicRules(settings.dimension, settings.k, jumps=not is_original)
     if is_original:
         return PonitzTittmannRules(settings.k)
     return PaperRules(settings.k, **{switch: getattr(settings, switch) for switch in SWITCHES})
+
+
+def refinable_rules(dimension: int) -> RefinableRules:
+    return ShortcutRules() if dimension == 2 else CubicRules(dimension)

@@ -63,7 +63,7 @@ class Monitor:
                 (self._root / STATUS).unlink()
 
     @contextmanager
-    def phase(self, name: str) -> Iterator[None]:
+    def phase(self, name: str, detail: str = "") -> Iterator[None]:
         self.account()
         with self._lock:
             self._phase, self._first_count = name, None
@@ -76,7 +76,8 @@ class Monitor:
         self.account()
         self._done = self._total
         seconds = time.monotonic() - started
-        self.note(f"{name} took {seconds:.1f} s, peak memory {format_size(self._peak_memory)}")
+        subject = f"{name} ({detail})" if detail else name
+        self.note(f"{subject} took {seconds:.1f} s, peak memory {format_size(self._peak_memory)}")
 
     def count(self, total: int, done: int = 0, unit: str = "states") -> None:
         with self._lock:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from sawbound.engine.settings import RefineSettings, Settings
+from sawbound.engine.settings import LEAST_STATES, MOST_STATES, RefineSettings, Settings
 from sawbound.storage.budget import Budget, format_size
 from sawbound.storage.errors import SawboundError
 from sawbound.storage.files import disk_usage
@@ -31,6 +31,8 @@ _COUNTED = {
 }
 _RUN_COST = {2: Cost(60, 16, 5e-6)}
 _REFINE_COST = {2: Cost(150, 80, 40e-6)}
+_REFINED = ((100_000, 2.6726), (1_000_000, 2.6671))  # states and bounds
+_MU = 2.63815853
 _START_SECONDS = 2.0
 _FIXED_DISK_BYTES = 1 << 20
 
@@ -52,7 +54,9 @@ def expected_states(settings: Settings) -> int:
     if isinstance(settings, RefineSettings):
         return settings.states
     counted = _COUNTED.get((settings.method, settings.dimension))
-    (small_k, small), (large_k, large) = (counted or _COUNTED["couronne", settings.dimension]).items()
+    (small_k, small), (large_k, large) = (
+        counted or _COUNTED["couronne", settings.dimension]
+    ).items()
     return math.ceil(large * (large / small) ** ((settings.k - large_k) / (large_k - small_k)))
 
 
@@ -79,3 +83,15 @@ def require_room(root: Path, settings: Settings, budget: Budget, force: bool) ->
             f"this run cannot fit: about {needs.states:,} states need {format_size(needs.disk)} of"
             f" disk, and {root} has room for {format_size(needs.free_disk)}; --force tries anyway"
         )
+
+
+def states_for_bound(bound: float) -> int:
+    """The refinement that reaches a bound, if 1 / (bound - mu) stays linear in log(states)."""
+    if not _MU < bound < 3:
+        raise SawboundError(f"the bound must lie between {_MU}, the estimate of mu, and 3")
+    (small, high), (large, low) = _REFINED
+    slope = (1 / (low - _MU) - 1 / (high - _MU)) / math.log(large / small)
+    logarithm = math.log(large) + (1 / (bound - _MU) - 1 / (low - _MU)) / slope
+    if logarithm > math.log(MOST_STATES):
+        raise SawboundError(f"a bound of {bound} would take more than {MOST_STATES:,} states")
+    return max(LEAST_STATES, math.ceil(math.exp(logarithm)))

@@ -35,7 +35,9 @@ def prove(job: Job, rules: Rules, keys: Vector) -> None:
         # Damage since the files were written can be repaired; anything else is our bug.
         for file in state["unchecked"]["files"].values():
             file.check()
-        raise SawboundError(f"no bound is proved: the checker rejected {folder}: {reply['rejected']}")
+        raise SawboundError(
+            f"no bound is proved: the checker rejected {folder}: {reply['rejected']}"
+        )
     proof = state["proof"] = state.pop("unchecked") | reply["verdict"]
     proof.update(target=state.get("target"), child_bytes=total_size(state["children"]))
     point = {name: proof[name] for name in ("states", "bound")}

@@ -1,4 +1,4 @@
-"""Putting a run's states on record in LMDB, and rebuilding the searchable index from that record."""
+"""Putting a run's states on record in LMDB, and rebuilding the index from that record."""
 
 import numpy as np
 

@@ -2,6 +2,9 @@
 
 from typing import Literal, Protocol
 
+import numpy as np
+from numpy.typing import NDArray
+
 from sawbound.engine.keys import Keys
 from sawbound.engine.lists import Lists
 
@@ -27,3 +30,13 @@ class Rules(Protocol):
 
     def variants(self, keys: Keys) -> Lists:
         """Paths whose longest known prefixes are the candidate children."""
+
+
+class RefinableRules(Rules, Protocol):
+    """Each list of variants starts with the whole path, and the others carry their route."""
+
+    def closeness(self, keys: Keys, masks: NDArray[np.int64]) -> NDArray[np.float64]:
+        """How likely the future is to meet some old cells, roughly.
+
+        `masks[state * moves + move]` holds two masks over the cells of that state plus that move.
+        """

@@ -37,7 +37,7 @@ def solve(job: Job, children: Shards, section: Tree) -> None:
         history, weights = section["history"], section["weights"].array
         scale = 1 / section["estimate"]
         if _choice_is_due(history):
-            choice, sweep = choose(job, children, weights, scale, out)
+            choice, sweep = choose(job, children, weights, scale, out, ranks=weights)
             settled = _gap(sweep) <= TOLERANCE or len(history) >= _MOST_SWEEPS
             section.update(choice=choice, settled=settled)
         else:

@@ -4,12 +4,12 @@ Each pass reads one vector and writes another, so no result depends on the order
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sawbound.engine.intrinsics import float_at, int_at
+from sawbound.engine.intrinsics import float_at, int_at, pick
 from sawbound.engine.job import Job
 from sawbound.storage.child_lists import (
     Candidates,
@@ -23,7 +23,7 @@ from sawbound.storage.child_lists import (
 from sawbound.storage.jit import kernel
 from sawbound.storage.shards import ShardReader, Shards, ShardWriter, compress
 
-Weights = NDArray[np.float64]
+Weights = NDArray[np.floating[Any]]
 
 # Added to every weight at every sweep. A dead end's weight is then small but not zero, and its
 # inequality has room to spare when the weights are rounded to integers.
@@ -48,16 +48,16 @@ def multiply(job: Job, choice: ShardReader, weights: Weights, scale: float, out:
 
 
 def choose(
-    job: Job, children: Shards, weights: Weights, scale: float, out: Weights
+    job: Job, children: Shards, weights: Weights, scale: float, out: Weights, ranks: Weights
 ) -> tuple[Shards, Sweep]:
-    """Choose each move's lightest candidate, and `multiply` by that choice."""
+    """Choose each move's candidate of least rank, and `multiply` by that choice."""
     reader = ShardReader(children, job.layout)
     blocks = job.layout.blocks(len(weights))
     sums = [(0.0, 0.0, 0.0)] * blocks
 
     def frame_of(block: int) -> bytes:
         span = job.layout.span(block)
-        payload = pack_choice(lightest(unpack_candidates(reader.read(block)), weights))
+        payload = pack_choice(lightest(unpack_candidates(reader.read(block)), ranks))
         sums[block] = _multiply(unpack_choice(payload), weights, span.start, scale, out[span])
         return compress(payload)
 
@@ -84,7 +84,7 @@ def _keep_lightest(candidates: Candidates, weights: Weights) -> None:
     for entry in range(len(slots)):
         slot, other = int_at(slots, entry), int_at(others, entry)
         best = int_at(chosen, slot)
-        chosen[slot] = best + (other - best) * (float_at(weights, other) < float_at(weights, best))
+        chosen[slot] = pick(float_at(weights, other) < float_at(weights, best), other, best)
 
 
 @kernel

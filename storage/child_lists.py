@@ -17,6 +17,7 @@ Integers = NDArray[np.signedinteger[Any]]
 NO_CHILD = -1
 _ABSENT = -128
 _ESCAPE = -127
+_RANKS = 64
 _ITEM_TYPES = {1: np.dtype("<i1"), 4: np.dtype("<i4"), 8: np.dtype("<i8")}
 
 
@@ -45,9 +46,28 @@ def next_id(steps: Steps, slot: int, previous: int, jumps_used: int) -> tuple[in
     return previous + difference, jumps_used + escaped, present
 
 
+@inlined
+def _put(steps: Steps, slot: int, difference: int, jumps_used: int) -> int:
+    escaped = abs(difference) >= -_ESCAPE
+    steps.codes[np.uint64(slot)] = difference + (_ESCAPE - difference) * escaped
+    steps.jumps[np.uint64(jumps_used)] = difference
+    return jumps_used + escaped
+
+
+def _blank_steps(count: int) -> Steps:
+    return Steps(np.empty(count, np.int8), np.empty(count + 1, np.int64))
+
+
+def _trimmed(steps: Steps, jumps_used: int) -> Steps:
+    jumps = steps.jumps[: jumps_used + 1]
+    jumps[-1] = 0
+    narrow = jumps.astype(np.int32)
+    return Steps(steps.codes, narrow if np.array_equal(narrow, jumps) else jumps)
+
+
 def to_steps(ids: Ids) -> Steps:
-    codes, jumps = np.empty(len(ids), np.int8), np.empty(len(ids) + 1, np.int64)
-    return Steps(codes, _narrowed(jumps[: _encode(ids, codes, jumps)]))
+    steps = _blank_steps(len(ids))
+    return _trimmed(steps, _encode(ids, steps))
 
 
 def to_ids(steps: Steps) -> Ids:
@@ -57,18 +77,15 @@ def to_ids(steps: Steps) -> Ids:
 
 
 @kernel
-def _encode(ids: Ids, codes: NDArray[np.int8], jumps: Ids) -> int:
+def _encode(ids: Ids, steps: Steps) -> int:
     previous = used = 0
     for slot in range(len(ids)):
-        present = ids[slot] != NO_CHILD
-        difference = (ids[slot] - previous) * present
-        escaped = abs(difference) >= -_ESCAPE
-        codes[slot] = (_ESCAPE if escaped else difference) + _ABSENT * (not present)
-        jumps[used] = difference
-        used += escaped
+        absent = ids[slot] == NO_CHILD
+        difference = (ids[slot] - previous) * (not absent)
+        used = _put(steps, slot, difference, used)
+        steps.codes[slot] += _ABSENT * absent
         previous += difference
-    jumps[used] = 0
-    return used + 1
+    return used
 
 
 @kernel
@@ -88,20 +105,51 @@ def unpack_choice(payload: bytes) -> Steps:
 
 
 def pack_candidates(candidates: Candidates) -> bytes:
-    firsts, slots, others = candidates
-    return _pack(*to_steps(firsts), *to_steps(slots), _narrowed(others - firsts[slots]))
+    count = len(candidates.slots)
+    slots, errors = _blank_steps(count), _blank_steps(count)
+    slot_jumps, error_jumps = _fold_others(candidates, np.zeros(_RANKS, np.int64), slots, errors)
+    return _pack(
+        *to_steps(candidates.firsts), *_trimmed(slots, slot_jumps), *_trimmed(errors, error_jumps)
+    )
 
 
 def unpack_candidates(payload: bytes) -> Candidates:
-    first_codes, first_jumps, slot_codes, slot_jumps, offsets = _unpack(payload)
-    firsts = to_ids(Steps(first_codes, first_jumps))
-    slots = to_ids(Steps(slot_codes, slot_jumps))
-    return Candidates(firsts, slots, firsts[slots] + offsets)
+    arrays = _unpack(payload)
+    firsts, slots, others = (Steps(*arrays[start : start + 2]) for start in (0, 2, 4))
+    candidates = Candidates(to_ids(firsts), *np.empty((2, len(slots.codes)), np.int64))
+    _unfold_others(slots, others, np.zeros(_RANKS, np.int64), candidates)
+    return candidates
 
 
-def _narrowed(words: Ids) -> Integers:
-    narrow = words.astype(np.int32)
-    return narrow if np.array_equal(narrow, words) else words
+@kernel
+def _fold_others(
+    candidates: Candidates, offsets: Ids, gaps: Steps, errors: Steps
+) -> tuple[int, int]:
+    """Guess that a slot's r-th other is as far from its first as the last r-th other was."""
+    firsts, slots, others = candidates
+    slot = rank = gap_jumps = error_jumps = 0
+    for entry in range(len(slots)):
+        gap = slots[entry] - slot
+        slot += gap
+        rank = (rank + 1) * (gap == 0) & _RANKS - 1
+        offset = others[entry] - firsts[np.uint64(slot)]
+        gap_jumps = _put(gaps, entry, gap, gap_jumps)
+        error_jumps = _put(errors, entry, offset - offsets[np.uint64(rank)], error_jumps)
+        offsets[np.uint64(rank)] = offset
+    return gap_jumps, error_jumps
+
+
+@kernel
+def _unfold_others(slots: Steps, errors: Steps, offsets: Ids, out: Candidates) -> None:
+    slot = rank = slot_jumps = error_jumps = 0
+    for entry in range(len(out.slots)):
+        gap, slot_jumps, _ = next_id(slots, entry, 0, slot_jumps)
+        error, error_jumps, _ = next_id(errors, entry, 0, error_jumps)
+        slot += gap
+        rank = (rank + 1) * (gap == 0) & _RANKS - 1
+        offset = offsets[np.uint64(rank)] + error
+        offsets[np.uint64(rank)] = offset
+        out.slots[entry], out.others[entry] = slot, out.firsts[np.uint64(slot)] + offset
 
 
 def _pack(*arrays: Integers) -> bytes:

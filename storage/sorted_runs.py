@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sawbound.storage.data_folder import DataFolder, Vector, read_only
+from sawbound.storage.data_folder import DataFolder, Vector
 from sawbound.storage.jit import kernel
 from sawbound.storage.workers import Workers
 
@@ -52,21 +52,21 @@ def _add_repeats(keys: Words, scores: Words) -> int:
 
 
 @kernel
-def _subtract(keys: Words, known: Words) -> int:
-    """Move the keys that are not in `known` to the front, and count them."""
-    kept = index = place = 0
+def _unknown(keys: Words, known: Words, places: Words) -> int:
+    """List the places of the keys that are not in `known`, and count them."""
+    count = index = place = 0
     while index < len(keys) and place < len(known):
         key, other = keys[index], known[place]
-        keys[kept] = key
-        kept += key < other
+        places[count] = index
+        count += key < other
         index += key <= other
         place += key >= other
         while place + 16 < len(known) and known[place + 16] < key:
             place += 16
     for rest in range(index, len(keys)):
-        keys[kept] = keys[rest]
-        kept += 1
-    return kept
+        places[count] = rest
+        count += 1
+    return count
 
 
 class Sorter(NamedTuple):
@@ -77,17 +77,25 @@ class Sorter(NamedTuple):
         return [self.folder.write("sorted", column) for column in columns]
 
     def merge(self, runs: Sequence[Run], without: Sequence[Run] = (), label: str = "sorted") -> Run:
-        """The union of some runs, less the keys of `without` (for runs with no scores)."""
-        piece_of, pieces = split(runs, without)
-        with ExitStack() as stack:
-            writers = [stack.enter_context(self.folder.writer(label)) for _ in runs[0]]
+        """The union of some runs, less the keys of `without`."""
+        piece_of, pieces = _split(runs, without)
+        return self.concatenate([label] * len(runs[0]), pieces, piece_of)
 
-            def append(_: int, columns: Columns) -> None:
+    def concatenate(
+        self, labels: Sequence[str], pieces: int, piece_of: Callable[[int], list[NDArray[Any]]]
+    ) -> list[Vector]:
+        """Write columns that are made piece by piece, each to a file with one of the labels."""
+        dtypes: list[np.dtype[Any]] = []
+        with ExitStack() as stack:
+            writers = [stack.enter_context(self.folder.writer(label)) for label in labels]
+
+            def append(_: int, columns: list[NDArray[Any]]) -> None:
+                dtypes[:] = (column.dtype for column in columns)
                 for writer, column in zip(writers, columns, strict=True):
                     writer.write(column)
 
             self.workers.stream(range(pieces), piece_of, append)
-            return [Vector.mapped(writer.finish(), np.int64) for writer in writers]
+            return list(map(Vector.mapped, (writer.finish() for writer in writers), dtypes))
 
     def thin(self, runs: Sequence[Run], most: int) -> list[Run]:
         """At most `most` runs with the same keys, by merging the smaller half if need be."""
@@ -98,7 +106,9 @@ class Sorter(NamedTuple):
         return [self.merge(by_size[:cut]), *by_size[cut:]]
 
 
-def split(runs: Sequence[Run], without: Sequence[Run] = ()) -> tuple[Callable[[int], Columns], int]:
+def _split(
+    runs: Sequence[Run], without: Sequence[Run] = ()
+) -> tuple[Callable[[int], Columns], int]:
     """Cut a merge into ranges of keys: a function that gives one merged piece, and their number."""
     stride = PIECE_KEYS // _SAMPLES_A_PIECE
     samples = np.sort(np.concatenate([run[0].array[::stride] for run in runs]))
@@ -113,7 +123,9 @@ def split(runs: Sequence[Run], without: Sequence[Run] = ()) -> tuple[Callable[[i
     def piece_of(piece: int) -> Columns:
         columns = combine([source(piece) for source in sources])
         for exclusion in exclusions:
-            columns = [columns[0][: _subtract(columns[0], read_only(exclusion(piece)[0]))]]
+            places = np.empty_like(columns[0])
+            places = places[: _unknown(columns[0], exclusion(piece)[0], places)]
+            columns = [column[places] for column in columns]
         return columns
 
     return piece_of, len(cuts) + 1

@@ -77,7 +77,11 @@ class ProgressDisplay:
     def counting(self, phase: str, done: int, total: int) -> None:
         """Show a plain count of states, for work that has no monitor of its own."""
         rate = done / max(time.monotonic() - self._started, 1e-9)
-        self(Progress(phase, done, total, "states", rate, (total - done) / rate if done else None, None))
+        self(
+            Progress(
+                phase, done, total, "states", rate, (total - done) / rate if done else None, None
+            )
+        )
 
     def note(self, message: str) -> None:
         self.close()

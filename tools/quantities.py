@@ -22,7 +22,9 @@ _SECONDS = {
 
 def _normal(text: str) -> str:
     """Lower case, single spaces, and no separators between thousands."""
-    return _GROUPED.sub(lambda found: found[0].replace(found[1], ""), " ".join(text.lower().split()))
+    return _GROUPED.sub(
+        lambda found: found[0].replace(found[1], ""), " ".join(text.lower().split())
+    )
 
 
 def parse_size(text: str) -> int:

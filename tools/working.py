@@ -57,7 +57,9 @@ class _Signals:
 
 def _work(options: Namespace, call: str, **settings: Any) -> int:
     signals = _Signals()  # before numba loads
-    resources = {name: getattr(options, name) for name in ("threads", "memory", "time_limit", "force")}
+    resources = {
+        name: getattr(options, name) for name in ("threads", "memory", "time_limit", "force")
+    }
     work: Callable[..., Result] = partial(getattr(engine, call), **settings, **resources)
     try:
         with closing(ProgressDisplay()) as display:
@@ -67,7 +69,9 @@ def _work(options: Namespace, call: str, **settings: Any) -> int:
             _report(stop.best, options.json, finished=False)
         elif options.json:
             nothing = dict.fromkeys(("bound", "ratio", "states"))
-            say_json(nothing | {"verified": False, "finished": False, "directory": str(stop.directory)})
+            say_json(
+                nothing | {"verified": False, "finished": False, "directory": str(stop.directory)}
+            )
         warn(f"sawbound: {stop}; continue with: sawbound resume {shlex.quote(str(stop.directory))}")
         return EXIT_TIME_LIMIT if stop.out_of_time else EXIT_SIGNAL + signals.received
     _report(result, options.json, finished=True)
@@ -85,13 +89,15 @@ def _report(result: "Result", as_json: bool, finished: bool) -> None:
             | {"directory": str(result.directory)}
         )
         return
-    say(f"mu <= {result.decimal}  (proved{'' if finished else ' so far'}; dimension {result.dimension})")
+    standing = "proved" if finished else "proved so far"
+    memory, disk = format_size(result.peak_memory), format_size(result.peak_disk)
+    say(f"mu <= {result.decimal}  ({standing}; dimension {result.dimension})")
     say_fields(
         {
             "ratio": ratio,
             "states": f"{result.state_count:,}",
             "time": format_duration(result.seconds),
-            "peak": f"{format_size(result.peak_memory)} memory, {format_size(result.peak_disk)} disk",
+            "peak": f"{memory} memory, {disk} disk",
             "certificate": f"{result.directory / 'certificate'} ({result.level} level)",
             "sha256": result.sha256,
         }

@@ -1,0 +1,52 @@
+"""The left eigenvector: the share of long walks' prefixes that stand in each state."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sawbound.engine.intrinsics import atomic_add, float_at
+from sawbound.engine.job import Job
+from sawbound.storage.child_lists import Steps, next_id, unpack_choice
+from sawbound.storage.data_folder import Vector
+from sawbound.storage.jit import kernel
+from sawbound.storage.shards import ShardReader, Shards
+from sawbound.storage.sorted_runs import Words
+
+Shares = NDArray[np.float32]
+
+# Shares are added as integers, so that sums do not depend on the order of the threads.
+UNIT = 2.0**57
+# Fed into the shortest state, so that the states which others fall back on keep some worth.
+_FEED = 1e-3
+
+
+def pushed(job: Job, choice: Shards, flow: Shares) -> Vector:
+    """The flow after one more step, scaled to a total of 1."""
+    reader, blocks = ShardReader(choice, job.layout), job.layout.blocks(len(flow))
+    totals = job.budget.zeros(len(flow), np.int64)
+
+    def push(block: int) -> int:
+        return _push(unpack_choice(reader.read(block)), flow[job.layout.span(block)], totals)
+
+    scale = np.float32(1 / sum(job.workers.map(blocks, push)))
+    result = job.budget.zeros(len(flow), np.float32)
+
+    def rescale(block: int) -> None:
+        span = job.layout.span(block)
+        np.multiply(totals[span], scale, out=result[span], dtype=np.float32)
+
+    job.workers.map(blocks, rescale)
+    result[0] += _FEED
+    return Vector(result)
+
+
+@kernel
+def _push(choice: Steps, flow: Shares, totals: Words) -> int:
+    states = len(flow)
+    child = jumps = total = 0
+    for move in range(len(choice.codes) // states):
+        for state in range(states):
+            child, jumps, present = next_id(choice, move * states + state, child, jumps)
+            share = int(float_at(flow, state) * UNIT) * present
+            atomic_add(totals, child, share)
+            total += share
+    return total

@@ -1,0 +1,95 @@
+"""Growth: every move proposes longer memories than its child's, and the best become states."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sawbound.engine.intrinsics import int_at
+from sawbound.engine.job import Job
+from sawbound.engine.keys import Keys, cell_count, is_prefix, place_values
+from sawbound.engine.lists import Lists, kept_cells
+from sawbound.engine.refinement.flow import UNIT
+from sawbound.engine.refinement.selection import best
+from sawbound.engine.rules import RefinableRules
+from sawbound.engine.search import index_of, sorted_prefixes
+from sawbound.engine.spill import spill
+from sawbound.storage.checkpoint import Tree
+from sawbound.storage.child_lists import NO_CHILD, Ids, to_ids, unpack_choice
+from sawbound.storage.jit import kernel
+from sawbound.storage.shards import ShardReader
+from sawbound.storage.sorted_runs import Columns, Words
+
+# A move proposes the whole of the variant that gave its child, and the path with no shortcut.
+_KIND_WEIGHTS = np.array([1.0, 0.3]) * UNIT
+# Proposals this far under the last step's cut, scaled to this step, are not worth sorting.
+_NEGLIGIBLE = 0.02
+
+
+def grow(job: Job, rules: RefinableRules, section: Tree, size: int) -> Tree:
+    """The keys, weights and flow of a set of at most `size` states that contains the section's."""
+    keys, weights, flow = (section[name].array for name in ("keys", "weights", "flow"))
+    choice, blocks = ShardReader(section["choice"], job.layout), job.layout.blocks(len(keys))
+    floor = section["cut"] * _NEGLIGIBLE
+
+    def propose(block: int) -> Columns:
+        span = job.layout.span(block)
+        children = to_ids(unpack_choice(choice.read(block)))
+        paths, values = _proposals(rules, keys, span, children)
+        scores = (values.reshape(len(flow[span]), -1) * flow[span, None]).ravel()
+        worthy = np.flatnonzero(scores > floor)
+        job.monitor.advance(len(flow[span]))
+        return [paths.ravel()[worthy], scores[worthy].astype(np.int64)]
+
+    found = section.setdefault("proposals", {})
+    job.monitor.count(len(keys), found.get("blocks", 0) * job.layout.block_states)
+    runs = spill(job, found, blocks, propose)
+    paths, scores = (column.array for column in job.sorter.merge(runs, [[section["keys"]]]))
+    edges = [*np.searchsorted(paths, keys[:: job.layout.block_states]).tolist(), len(paths)]
+    spans = [slice(*edges[block : block + 2]) for block in range(blocks)]
+    cut = best(job, blocks, lambda block: scores[spans[block]], size - len(keys))
+    index = index_of(keys, rules.dimension, job.budget)
+
+    def with_newcomers(block: int) -> list[NDArray[np.generic]]:
+        span = job.layout.span(block)
+        newcomers = paths[spans[block]][cut.passing(block, scores[spans[block]])]
+        places = np.searchsorted(keys[span], newcomers)
+        inherited = weights[sorted_prefixes(index, newcomers)]
+        return [
+            np.insert(old[span], places, new)
+            for old, new in ((keys, newcomers), (weights, inherited), (flow, 0))
+        ]
+
+    columns = job.sorter.concatenate(("keys", "weights", "flow"), blocks, with_newcomers)
+    return dict(zip(("keys", "weights", "flow"), columns, strict=True)) | {"cut": cut.score}
+
+
+def _proposals(
+    rules: RefinableRules, keys: Keys, span: slice, children: Ids
+) -> tuple[Keys, NDArray[np.float64]]:
+    """Two paths for each state and move, and what each adds to the child for a unit of flow."""
+    lists = rules.variants(keys[span])
+    paths, regained = np.zeros((2, len(children), 2), np.int64)
+    moves = 2 * rules.dimension - 1
+    _propose(
+        lists, keys, children.reshape(moves, -1), place_values(rules.dimension), paths, regained
+    )
+    return paths, rules.closeness(keys[span], regained) * _KIND_WEIGHTS
+
+
+@kernel
+def _propose(
+    lists: Lists, keys: Keys, children: Ids, places: Words, paths: Keys, regained: Words
+) -> None:
+    moves, states = children.shape
+    for state in range(states):
+        for move in range(moves):
+            if children[move, state] == NO_CHILD:
+                continue
+            slot, child = state * moves + move, int_at(keys, children[move, state])
+            whole = source = int_at(lists.bounds, slot)
+            while not is_prefix(child, int_at(lists.paths, source), places):
+                source += 1
+            known = kept_cells(int_at(lists.origins, source), cell_count(child))
+            for kind, entry in enumerate((source, whole)):
+                path = paths[slot, kind] = int_at(lists.paths, entry)
+                cells = kept_cells(int_at(lists.origins, entry), cell_count(path))
+                regained[slot, kind] = cells & ~known if kind == 0 or source != whole else 0

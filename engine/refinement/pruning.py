@@ -1,0 +1,88 @@
+"""Pruning: a state is worth what the moves that choose it would lose by their second choice."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sawbound.engine.intrinsics import atomic_add, float_at, int_at
+from sawbound.engine.job import Job
+from sawbound.engine.refinement.flow import UNIT, Shares
+from sawbound.engine.refinement.selection import best
+from sawbound.engine.search import index_of
+from sawbound.engine.sweeps import Weights
+from sawbound.storage.checkpoint import Tree
+from sawbound.storage.child_lists import (
+    NO_CHILD,
+    Candidates,
+    Ids,
+    to_ids,
+    unpack_candidates,
+    unpack_choice,
+)
+from sawbound.storage.jit import kernel
+from sawbound.storage.shards import ShardReader
+from sawbound.storage.sorted_runs import Words
+
+# Two states that stand in for each other would both look worthless, were use not worth a little.
+_WORTH_OF_USE = 3e-4
+
+
+def prune(job: Job, dimension: int, section: Tree, size: int) -> Tree:
+    """The keys, weights and flow of the section's `size` worthiest states."""
+    names = ("keys", "weights", "flow")
+    worth = _worth(job, dimension, section)
+    worth[0] = 2**62  # every path falls back on the shortest state
+    blocks = job.layout.blocks(len(worth))
+    cut = best(job, blocks, lambda block: worth[job.layout.span(block)], size)
+
+    def survivors(block: int) -> list[NDArray[np.generic]]:
+        span = job.layout.span(block)
+        kept = np.flatnonzero(cut.passing(block, worth[span]))
+        return [section[name].array[span][kept] for name in names]
+
+    return dict(zip(names, job.sorter.concatenate(names, blocks, survivors), strict=True))
+
+
+def _worth(job: Job, dimension: int, section: Tree) -> Words:
+    keys, weights, flow = (section[name].array for name in ("keys", "weights", "flow"))
+    blocks = job.layout.blocks(len(keys))
+    parents = index_of(keys, dimension, job.budget).parents
+    parents[0] = 0
+    worth = job.budget.zeros(len(keys), np.int64)
+    lists, choice = (ShardReader(section[name], job.layout) for name in ("children", "choice"))
+
+    def add_losses(block: int) -> None:
+        chosen = to_ids(unpack_choice(choice.read(block)))
+        seconds = weights[parents[chosen]]
+        _lower_to_runners_up(unpack_candidates(lists.read(block)), chosen, weights, seconds)
+        _add_losses(chosen, seconds, weights, flow[job.layout.span(block)], worth)
+        job.monitor.advance(job.layout.block_states)
+
+    job.monitor.count(len(keys))
+    job.workers.map(blocks, add_losses)
+    return worth
+
+
+@kernel
+def _lower_to_runners_up(
+    candidates: Candidates, chosen: Ids, weights: Weights, seconds: Weights
+) -> None:
+    firsts, slots, others = candidates
+    for entry in range(len(slots)):
+        slot = int_at(slots, entry)
+        for rival in (int_at(firsts, slot), int_at(others, entry)):
+            weight = float_at(weights, rival) + (rival == int_at(chosen, slot)) * np.float32(1e30)
+            seconds[slot] = min(seconds[slot], weight)
+
+
+@kernel
+def _add_losses(
+    chosen: Ids, seconds: Weights, weights: Weights, flow: Shares, worth: Words
+) -> None:
+    states = len(flow)
+    for move in range(len(chosen) // states):
+        for state in range(states):
+            child = int_at(chosen, move * states + state)
+            if child != NO_CHILD:
+                weight = float_at(weights, child)
+                loss = max(seconds[move * states + state] - weight, 0.0) + _WORTH_OF_USE * weight
+                atomic_add(worth, child, int(loss * flow[state] * UNIT))
