@@ -13,8 +13,9 @@ from sawbound.engine.square.board import Board, run_is_free, run_is_in_pocket, s
 from sawbound.engine.square.path import Path, below
 from sawbound.storage.jit import helper, inlined
 
-# The ends of a small loop are at least this many cells apart along the path.
-LOOP_SPAN = 9
+# The ends of a small loop are at least this many cells apart along the path. The paper's 9 misses
+# the smallest loops that hold dead cells.
+LOOP_SPAN = 7
 
 
 class Bends(NamedTuple):
