@@ -8,14 +8,14 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from sawbound.engine.intrinsics import int_at, product_exceeds
 from sawbound.engine.job import Job
 from sawbound.engine.rules import Rules
 from sawbound.engine.sweeps import Weights
 from sawbound.storage.checkpoint import Tree
-from sawbound.storage.child_lists import NO_CHILD, Ids, to_ids, unpack_choice
+from sawbound.storage.child_lists import NO_CHILD, Ids, unpack_choice
 from sawbound.storage.data_folder import DataFile, FileWriter, Vector
 from sawbound.storage.files import CHUNK_BYTES
+from sawbound.storage.intrinsics import int_at, product_exceeds
 from sawbound.storage.jit import kernel
 from sawbound.storage.shards import ShardReader, compress
 
@@ -57,7 +57,7 @@ def write_certificate(job: Job, rules: Rules, keys: Vector, solution: Tree) -> T
 
     def write_children(block: int) -> tuple[Fraction, int]:
         span = job.layout.span(block)
-        children = to_ids(unpack_choice(reader.read(block))).reshape(2 * rules.dimension - 1, -1)
+        children = unpack_choice(reader.read(block)).reshape(2 * rules.dimension - 1, -1)
         total, weight = _largest_ratio(children, weights, span.start)
         _to_entries(children)
         write(children_name(block), [compress(children)])

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sawbound.engine.intrinsics import int_at, lowest_bit, pick
 from sawbound.engine.keys import MOST_CELLS, SHORTEST, Keys, cell_count, place_values
 from sawbound.engine.lists import Lists, Origin, append, collect, with_route
 from sawbound.engine.rules import Level
+from sawbound.storage.intrinsics import int_at, lowest_bit, pick
 from sawbound.storage.jit import inlined, kernel
 
 Words = NDArray[np.int64]

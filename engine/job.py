@@ -15,7 +15,7 @@ from sawbound.storage.shards import Layout
 from sawbound.storage.sorted_runs import Sorter
 from sawbound.storage.workers import Workers
 
-CHECKPOINT_SECONDS = 60.0
+CHECKPOINT_SECONDS = 90.0
 
 
 @dataclass(frozen=True)

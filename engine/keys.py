@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from sawbound.engine.intrinsics import int_at
+from sawbound.storage.intrinsics import int_at
 from sawbound.storage.jit import inlined
 
 Keys = NDArray[np.int64]

@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from sawbound.engine.intrinsics import int_at
 from sawbound.engine.job import Job
 from sawbound.engine.keys import Keys, is_prefix
 from sawbound.engine.rules import Rules
 from sawbound.engine.search import Index, index_of, listed_prefixes
 from sawbound.storage.child_lists import NO_CHILD, Candidates, Ids, pack_candidates
+from sawbound.storage.intrinsics import int_at
 from sawbound.storage.jit import kernel
 from sawbound.storage.shards import Shards, ShardWriter, compress
 

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sawbound.engine.intrinsics import WINDOW, bit_length, count_at_most, int_at, pick
 from sawbound.engine.keys import Keys, is_prefix, place_values
 from sawbound.engine.lists import Lists
 from sawbound.storage.budget import Budget
 from sawbound.storage.child_lists import NO_CHILD, Ids
+from sawbound.storage.intrinsics import WINDOW, bit_length, count_at_most, int_at, pick
 from sawbound.storage.jit import helper, inlined, kernel
 
 _STREAMS = 1 << 13
@@ -23,7 +23,7 @@ class Index(NamedTuple):
 
 def index_of(keys: Keys, dimension: int, budget: Budget) -> Index:
     parents = budget.zeros(len(keys), np.int32 if len(keys) < 2**31 else np.int64)
-    index = Index(keys, parents, place_values(dimension))
+    index = Index(budget.in_memory_if_room(keys), parents, place_values(dimension))
     _find_parents(index)
     return index
 

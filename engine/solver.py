@@ -10,7 +10,7 @@ from sawbound.storage.checkpoint import Tree
 from sawbound.storage.data_folder import Vector
 from sawbound.storage.shards import ShardReader, Shards
 
-TOLERANCE = 2e-11  # on the bound, above the eigenvalue
+TOLERANCE = 1e-10  # on the bound, above the eigenvalue
 _SWEEPS_A_CHOICE = 8
 _MOST_SWEEPS = 2000  # any weights give a true bound, so giving up only weakens it
 _PROGRESS_STEPS = 1000

@@ -9,17 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sawbound.engine.intrinsics import float_at, int_at, pick
 from sawbound.engine.job import Job
 from sawbound.storage.child_lists import (
     Candidates,
     Ids,
-    Steps,
-    next_id,
     pack_choice,
     unpack_candidates,
     unpack_choice,
 )
+from sawbound.storage.intrinsics import float_at, int_at, pick, prefetch
 from sawbound.storage.jit import kernel
 from sawbound.storage.shards import ShardReader, Shards, ShardWriter, compress
 
@@ -28,6 +26,9 @@ Weights = NDArray[np.floating[Any]]
 # Added to every weight at every sweep. A dead end's weight is then small but not zero, and its
 # inequality has room to spare when the weights are rounded to integers.
 FLOOR = 2.0**-45
+_STRETCH = 8192  # states whose totals stay in the cache from move to move
+_AHEAD = 96  # slots; most of a product is spent waiting for scattered weights
+_CHOICE_COMPRESSION = -5  # a choice is read many times and soon replaced, so speed beats size
 
 
 class Sweep(NamedTuple):
@@ -57,9 +58,9 @@ def choose(
 
     def frame_of(block: int) -> bytes:
         span = job.layout.span(block)
-        payload = pack_choice(lightest(unpack_candidates(reader.read(block)), ranks))
-        sums[block] = _multiply(unpack_choice(payload), weights, span.start, scale, out[span])
-        return compress(payload)
+        chosen = lightest(unpack_candidates(reader.read(block)), ranks)
+        sums[block] = _multiply(chosen, weights, span.start, scale, out[span])
+        return compress(pack_choice(chosen), _CHOICE_COMPRESSION)
 
     choice = job.layout.unwritten(len(weights))
     writer = ShardWriter(job.data, job.layout, "choice", separate=False)
@@ -82,6 +83,7 @@ def _summary(sums: list[tuple[float, float, float]]) -> Sweep:
 def _keep_lightest(candidates: Candidates, weights: Weights) -> None:
     chosen, slots, others = candidates
     for entry in range(len(slots)):
+        prefetch(weights, int_at(others, min(entry + _AHEAD, len(slots) - 1)))
         slot, other = int_at(slots, entry), int_at(others, entry)
         best = int_at(chosen, slot)
         chosen[slot] = pick(float_at(weights, other) < float_at(weights, best), other, best)
@@ -89,21 +91,24 @@ def _keep_lightest(candidates: Candidates, weights: Weights) -> None:
 
 @kernel
 def _multiply(
-    choice: Steps, weights: Weights, start: int, scale: float, out: Weights
+    chosen: Ids, weights: Weights, start: int, scale: float, out: Weights
 ) -> tuple[float, float, float]:
     states = len(out)
-    out[:] = 0.0
-    child = jumps = 0
-    for move in range(len(choice.codes) // states):
-        for state in range(states):
-            child, jumps, present = next_id(choice, move * states + state, child, jumps)
-            out[state] += float_at(weights, child) * present
     before = after = upper = 0.0
-    for state in range(states):
-        weight, total = float_at(weights, start + state), out[state]
-        before += weight
-        after += total
-        if total > upper * weight:
-            upper = total / weight
-        out[state] = total * scale + FLOOR
+    for first in range(0, states, _STRETCH):
+        totals, own = out[first : first + _STRETCH], weights[start + first :]
+        totals[:] = 0.0
+        for slot in range(first, len(chosen), states):
+            children = chosen[slot:]
+            ahead = chosen[min(slot + _AHEAD, len(chosen) - len(totals)) :]
+            for state in range(len(totals)):
+                prefetch(weights, ahead[state])
+                absent = children[state] >> 63  # -1 for NO_CHILD, else 0
+                totals[state] += float_at(weights, children[state] - absent) * (1 + absent)
+        for state in range(len(totals)):
+            before += own[state]
+            after += totals[state]
+            if totals[state] > upper * own[state]:
+                upper = totals[state] / own[state]
+            totals[state] = totals[state] * scale + FLOOR
     return before, after, upper

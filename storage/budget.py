@@ -107,6 +107,15 @@ class Budget:
         weakref.finalize(mapping, self._count, 0, -size)
         return np.frombuffer(mapping, dtype)
 
+    def in_memory_if_room(self, array: NDArray[Any]) -> NDArray[Any]:
+        """A read-only copy, whose large pages are quicker to search than a mapped file's."""
+        if self.bytes_in_memory + array.nbytes > self.array_bytes // 2:
+            return array
+        copy = self.zeros(len(array), array.dtype)
+        copy[:] = array
+        copy.flags.writeable = False
+        return copy
+
     def _count(self, in_memory: int, mapped: int) -> None:
         self.bytes_in_memory += in_memory
         self.bytes_mapped += mapped

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sawbound.storage.intrinsics import LANES, int_at, lanes_between, lowest_bit, pick
 from sawbound.storage.jit import inlined, kernel
 
 Ids = NDArray[np.int64]
@@ -18,6 +19,8 @@ NO_CHILD = -1
 _ABSENT = -128
 _ESCAPE = -127
 _RANKS = 64
+_STRIDE = LANES - 1  # a mask of this many lanes is not negative
+_CHUNK = 32 * _STRIDE  # decoded in several simple passes, which stay in the first-level cache
 _ITEM_TYPES = {1: np.dtype("<i1"), 4: np.dtype("<i4"), 8: np.dtype("<i8")}
 
 
@@ -30,20 +33,10 @@ class Candidates(NamedTuple):
 
 
 class Steps(NamedTuple):
-    """Ids as differences: one byte each, or an escape to `jumps`, which ends on a spare entry."""
+    """Ids as differences: one byte each, or an escape to the next of `jumps`."""
 
     codes: NDArray[np.int8]
     jumps: Integers
-
-
-@inlined
-def next_id(steps: Steps, slot: int, previous: int, jumps_used: int) -> tuple[int, int, bool]:
-    """Decode one slot, with no branch: the latest id, the jumps used, and whether it has an id."""
-    code = np.int64(steps.codes[np.uint64(slot)])
-    jump = np.int64(steps.jumps[np.uint64(jumps_used)])
-    escaped, present = code == _ESCAPE, code != _ABSENT
-    difference = code * present + (jump - _ESCAPE) * escaped
-    return previous + difference, jumps_used + escaped, present
 
 
 @inlined
@@ -59,18 +52,17 @@ def _blank_steps(count: int) -> Steps:
 
 
 def _trimmed(steps: Steps, jumps_used: int) -> Steps:
-    jumps = steps.jumps[: jumps_used + 1]
-    jumps[-1] = 0
+    jumps = steps.jumps[:jumps_used]
     narrow = jumps.astype(np.int32)
     return Steps(steps.codes, narrow if np.array_equal(narrow, jumps) else jumps)
 
 
-def to_steps(ids: Ids) -> Steps:
+def _to_steps(ids: Ids) -> Steps:
     steps = _blank_steps(len(ids))
     return _trimmed(steps, _encode(ids, steps))
 
 
-def to_ids(steps: Steps) -> Ids:
+def _to_ids(steps: Steps) -> Ids:
     ids = np.empty(len(steps.codes), np.int64)
     _decode(steps, ids)
     return ids
@@ -88,20 +80,46 @@ def _encode(ids: Ids, steps: Steps) -> int:
     return used
 
 
+@inlined
+def _differences(steps: Steps, start: int, out: Ids, jumps_used: int) -> int:
+    """Decode the differences from `start` on until `out` is full; returns the jumps now used."""
+    codes = steps.codes[start:]
+    for slot in range(len(out)):
+        out[slot] = codes[slot] * (codes[slot] != _ABSENT)
+    done = 0
+    while done + _STRIDE <= len(out) and done + LANES <= len(codes):
+        escapes = lanes_between(codes, done, _ESCAPE, _ESCAPE) & (1 << _STRIDE) - 1
+        while escapes:
+            out[np.uint64(done + lowest_bit(escapes))] = int_at(steps.jumps, jumps_used)
+            jumps_used += 1
+            escapes &= escapes - 1
+        done += _STRIDE
+    for slot in range(done, len(out)):
+        if codes[slot] == _ESCAPE:
+            out[slot] = int_at(steps.jumps, jumps_used)
+            jumps_used += 1
+    return jumps_used
+
+
 @kernel
 def _decode(steps: Steps, ids: Ids) -> None:
     latest = used = 0
-    for slot in range(len(ids)):
-        latest, used, present = next_id(steps, slot, latest, used)
-        ids[slot] = latest if present else NO_CHILD
+    for start in range(0, len(ids), _CHUNK):
+        chunk, codes = ids[start : start + _CHUNK], steps.codes[start:]
+        used = _differences(steps, start, chunk, used)
+        for slot in range(len(chunk)):
+            latest += chunk[slot]
+            chunk[slot] = latest
+        for slot in range(len(chunk)):
+            chunk[slot] = pick(codes[slot] == _ABSENT, NO_CHILD, chunk[slot])
 
 
 def pack_choice(children: Ids) -> bytes:
-    return _pack(*to_steps(children))
+    return _pack(*_to_steps(children))
 
 
-def unpack_choice(payload: bytes) -> Steps:
-    return Steps(*_unpack(payload))
+def unpack_choice(payload: bytes) -> Ids:
+    return _to_ids(Steps(*_unpack(payload)))
 
 
 def pack_candidates(candidates: Candidates) -> bytes:
@@ -109,14 +127,14 @@ def pack_candidates(candidates: Candidates) -> bytes:
     slots, errors = _blank_steps(count), _blank_steps(count)
     slot_jumps, error_jumps = _fold_others(candidates, np.zeros(_RANKS, np.int64), slots, errors)
     return _pack(
-        *to_steps(candidates.firsts), *_trimmed(slots, slot_jumps), *_trimmed(errors, error_jumps)
+        *_to_steps(candidates.firsts), *_trimmed(slots, slot_jumps), *_trimmed(errors, error_jumps)
     )
 
 
 def unpack_candidates(payload: bytes) -> Candidates:
     arrays = _unpack(payload)
     firsts, slots, others = (Steps(*arrays[start : start + 2]) for start in (0, 2, 4))
-    candidates = Candidates(to_ids(firsts), *np.empty((2, len(slots.codes)), np.int64))
+    candidates = Candidates(_to_ids(firsts), *np.empty((2, len(slots.codes)), np.int64))
     _unfold_others(slots, others, np.zeros(_RANKS, np.int64), candidates)
     return candidates
 
@@ -140,16 +158,17 @@ def _fold_others(
 
 
 @kernel
-def _unfold_others(slots: Steps, errors: Steps, offsets: Ids, out: Candidates) -> None:
-    slot = rank = slot_jumps = error_jumps = 0
-    for entry in range(len(out.slots)):
-        gap, slot_jumps, _ = next_id(slots, entry, 0, slot_jumps)
-        error, error_jumps, _ = next_id(errors, entry, 0, error_jumps)
-        slot += gap
-        rank = (rank + 1) * (gap == 0) & _RANKS - 1
-        offset = offsets[np.uint64(rank)] + error
-        offsets[np.uint64(rank)] = offset
-        out.slots[entry], out.others[entry] = slot, out.firsts[np.uint64(slot)] + offset
+def _unfold_others(gaps: Steps, errors: Steps, offsets: Ids, out: Candidates) -> None:
+    slot = rank = gap_jumps = error_jumps = 0
+    for start in range(0, len(out.slots), _CHUNK):
+        slots, others = out.slots[start : start + _CHUNK], out.others[start : start + _CHUNK]
+        gap_jumps = _differences(gaps, start, slots, gap_jumps)
+        error_jumps = _differences(errors, start, others, error_jumps)
+        for entry in range(len(slots)):
+            slot += slots[entry]
+            rank = pick(slots[entry] == 0, rank + 1 & _RANKS - 1, 0)
+            offset = offsets[np.uint64(rank)] = int_at(offsets, rank) + others[entry]
+            slots[entry], others[entry] = slot, int_at(out.firsts, slot) + offset
 
 
 def _pack(*arrays: Integers) -> bytes:

@@ -7,6 +7,8 @@ from typing import Generic, TypeVar
 
 Result = TypeVar("Result")
 
+_LEAD_A_THREAD = 4
+
 
 class Workers:
     """The calling thread works too. Between its tasks it calls `poll`, which may raise to stop."""
@@ -17,10 +19,17 @@ class Workers:
         self._pool = ThreadPoolExecutor(max(1, threads - 1), thread_name_prefix="sawbound")
 
     def stream(
-        self, tasks: range, work: Callable[[int], Result], sink: Callable[[int, Result], None]
+        self,
+        tasks: range,
+        work: Callable[[int], Result],
+        sink: Callable[[int, Result], None],
+        lead: int = 0,
     ) -> None:
-        """Run `work` on all threads, and `sink` on the results, one at a time and in order."""
-        stream = _Stream(tasks, work, sink, lead=2 * self.threads)
+        """Run `work` on all threads, and `sink` on the results, one at a time and in order.
+
+        At most `lead` results wait for the sink; by default, a few for each thread.
+        """
+        stream = _Stream(tasks, work, sink, lead or _LEAD_A_THREAD * self.threads)
         helpers = min(self.threads, len(tasks)) - 1
         futures = [self._pool.submit(stream.serve, lambda: None) for _ in range(helpers)]
         stream.serve(self.poll)
@@ -30,8 +39,9 @@ class Workers:
             raise stream.failures[0]
 
     def map(self, count: int, work: Callable[[int], Result]) -> list[Result]:
+        """For small results, which can all wait."""
         results: list[Result] = []
-        self.stream(range(count), work, lambda _, result: results.append(result))
+        self.stream(range(count), work, lambda _, result: results.append(result), lead=count)
         return results
 
     def close(self) -> None:

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from sawbound.engine.intrinsics import atomic_add, float_at
 from sawbound.engine.job import Job
-from sawbound.storage.child_lists import Steps, next_id, unpack_choice
+from sawbound.storage.child_lists import NO_CHILD, Ids, unpack_choice
 from sawbound.storage.data_folder import Vector
+from sawbound.storage.intrinsics import atomic_add, float_at, int_at, pick, prefetch
 from sawbound.storage.jit import kernel
 from sawbound.storage.shards import ShardReader, Shards
 from sawbound.storage.sorted_runs import Words
@@ -17,6 +17,7 @@ Shares = NDArray[np.float32]
 UNIT = 2.0**57
 # Fed into the shortest state, so that the states which others fall back on keep some worth.
 _FEED = 1e-3
+_AHEAD = 64  # slots
 
 
 def pushed(job: Job, choice: Shards, flow: Shares) -> Vector:
@@ -40,13 +41,15 @@ def pushed(job: Job, choice: Shards, flow: Shares) -> Vector:
 
 
 @kernel
-def _push(choice: Steps, flow: Shares, totals: Words) -> int:
-    states = len(flow)
-    child = jumps = total = 0
-    for move in range(len(choice.codes) // states):
+def _push(chosen: Ids, flow: Shares, totals: Words) -> int:
+    states, total, latest = len(flow), 0, 0
+    for move in range(len(chosen) // states):
         for state in range(states):
-            child, jumps, present = next_id(choice, move * states + state, child, jumps)
-            share = int(float_at(flow, state) * UNIT) * present
-            atomic_add(totals, child, share)
+            slot = move * states + state
+            prefetch(totals, int_at(chosen, min(slot + _AHEAD, len(chosen) - 1)))
+            child = int_at(chosen, slot)
+            share = pick(child == NO_CHILD, 0, int(float_at(flow, state) * UNIT))
+            latest = pick(child == NO_CHILD, latest, child)  # adding 0 beats a branch
+            atomic_add(totals, latest, share)
             total += share
     return total

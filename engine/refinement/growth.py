@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from sawbound.engine.intrinsics import int_at
 from sawbound.engine.job import Job
 from sawbound.engine.keys import Keys, cell_count, is_prefix, place_values
 from sawbound.engine.lists import Lists, kept_cells
@@ -13,7 +12,8 @@ from sawbound.engine.rules import RefinableRules
 from sawbound.engine.search import index_of, sorted_prefixes
 from sawbound.engine.spill import spill
 from sawbound.storage.checkpoint import Tree
-from sawbound.storage.child_lists import NO_CHILD, Ids, to_ids, unpack_choice
+from sawbound.storage.child_lists import NO_CHILD, Ids, unpack_choice
+from sawbound.storage.intrinsics import int_at
 from sawbound.storage.jit import kernel
 from sawbound.storage.shards import ShardReader
 from sawbound.storage.sorted_runs import Columns, Words
@@ -32,7 +32,7 @@ def grow(job: Job, rules: RefinableRules, section: Tree, size: int) -> Tree:
 
     def propose(block: int) -> Columns:
         span = job.layout.span(block)
-        children = to_ids(unpack_choice(choice.read(block)))
+        children = unpack_choice(choice.read(block))
         paths, values = _proposals(rules, keys, span, children)
         scores = (values.reshape(len(flow[span]), -1) * flow[span, None]).ravel()
         worthy = np.flatnonzero(scores > floor)

@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from sawbound.engine.intrinsics import atomic_add, float_at, int_at
 from sawbound.engine.job import Job
 from sawbound.engine.refinement.flow import UNIT, Shares
 from sawbound.engine.refinement.selection import best
@@ -14,10 +13,10 @@ from sawbound.storage.child_lists import (
     NO_CHILD,
     Candidates,
     Ids,
-    to_ids,
     unpack_candidates,
     unpack_choice,
 )
+from sawbound.storage.intrinsics import atomic_add, float_at, int_at
 from sawbound.storage.jit import kernel
 from sawbound.storage.shards import ShardReader
 from sawbound.storage.sorted_runs import Words
@@ -51,7 +50,7 @@ def _worth(job: Job, dimension: int, section: Tree) -> Words:
     lists, choice = (ShardReader(section[name], job.layout) for name in ("children", "choice"))
 
     def add_losses(block: int) -> None:
-        chosen = to_ids(unpack_choice(choice.read(block)))
+        chosen = unpack_choice(choice.read(block))
         seconds = weights[parents[chosen]]
         _lower_to_runners_up(unpack_candidates(lists.read(block)), chosen, weights, seconds)
         _add_losses(chosen, seconds, weights, flow[job.layout.span(block)], worth)

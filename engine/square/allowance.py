@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from sawbound.engine.intrinsics import bit_count, bit_length
 from sawbound.engine.square.board import Board, distance_to_head, position, within
 from sawbound.engine.square.path import Path, below
 from sawbound.engine.square.simplifications import Bends, newer_corner
+from sawbound.storage.intrinsics import bit_count, bit_length
 from sawbound.storage.jit import helper, inlined
 
 # Neither grows with k past these values: lines of k/2 steps become too rare to help the bound.

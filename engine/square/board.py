@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sawbound.engine.intrinsics import LANES, bit_count, int_at, lanes_between, lowest_bit
 from sawbound.engine.square.path import Path, below
+from sawbound.storage.intrinsics import LANES, bit_count, int_at, lanes_between, lowest_bit
 from sawbound.storage.jit import helper, inlined
 
 Board = NDArray[np.int8]

@@ -16,7 +16,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 from numpy.typing import NDArray
 
-from sawbound.engine.intrinsics import compile_as, splat
+from sawbound.storage.intrinsics import compile_as, splat
 
 Grid = int
 Rows = NDArray[np.uint32]

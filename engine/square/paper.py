@@ -1,6 +1,5 @@
 """Couronné's automaton: the lists of children of sections 3 to 5, as docs/rules.md reads them."""
 
-from sawbound.engine.intrinsics import lowest_bit
 from sawbound.engine.keys import Keys
 from sawbound.engine.lists import Lists, Origin, append, collect
 from sawbound.engine.rules import Level
@@ -22,6 +21,7 @@ from sawbound.engine.square.simplifications import (
     pushable_bends,
     pushed_in,
 )
+from sawbound.storage.intrinsics import lowest_bit
 from sawbound.storage.jit import helper, inlined, kernel
 
 

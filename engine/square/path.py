@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sawbound.engine.intrinsics import int_at
 from sawbound.engine.keys import LENGTH_BITS, MOST_CELLS, cell_count
+from sawbound.storage.intrinsics import int_at
 from sawbound.storage.jit import inlined
 
 MOVES = 3

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sawbound.engine.intrinsics import float_at, int_at, lowest_bit
 from sawbound.engine.keys import SHORTEST, Keys
 from sawbound.engine.lists import Lists, Origin, append, collect, with_route
 from sawbound.engine.rules import Level
@@ -31,6 +30,7 @@ from sawbound.engine.square.window import (
     new_window,
     search_from,
 )
+from sawbound.storage.intrinsics import float_at, int_at, lowest_bit
 from sawbound.storage.jit import helper, inlined, kernel
 
 _STRIDES = np.array([1, SIDE, -1, -SIDE])  # by direction

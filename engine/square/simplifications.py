@@ -7,10 +7,10 @@ A bend is named by the number of its older corner, so a set of bends is a mask.
 
 from typing import NamedTuple
 
-from sawbound.engine.intrinsics import bit_length, lowest_bit
 from sawbound.engine.lists import Origin
 from sawbound.engine.square.board import Board, run_is_free, run_is_in_pocket, shortcut
 from sawbound.engine.square.path import Path, below
+from sawbound.storage.intrinsics import bit_length, lowest_bit
 from sawbound.storage.jit import helper, inlined
 
 # The ends of a small loop are at least this many cells apart along the path. The paper's 9 misses

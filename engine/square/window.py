@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sawbound.engine.intrinsics import int_at, lowest_bit
 from sawbound.engine.square.board import Board, new_board, position, trace
 from sawbound.engine.square.grid import (
     SIDE,
@@ -21,6 +20,7 @@ from sawbound.engine.square.grid import (
     west,
 )
 from sawbound.engine.square.path import Path, below
+from sawbound.storage.intrinsics import int_at, lowest_bit
 from sawbound.storage.jit import inlined
 
 _MARGIN = 2  # room for a move, and for a way round it

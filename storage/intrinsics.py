@@ -56,6 +56,10 @@ def count_at_most(words: NDArray[np.int64], start: int, limit: int) -> int:
     return int((words[start : start + WINDOW] <= limit).sum())
 
 
+def prefetch(array: NDArray[Any], index: int) -> None:
+    """Start loading `array[index]` into the cache. Any index is harmless."""
+
+
 def atomic_add(totals: NDArray[np.int64], index: int, amount: int) -> None:
     """Integer addition commutes, so totals built by many threads do not depend on their order."""
     totals[index] += amount
@@ -129,6 +133,19 @@ def _count_at_most(_typing: Any, words: Any, start: Any, limit: Any) -> Any:
 
 
 @intrinsic
+def _prefetch(_typing: Any, array: Any, index: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address = builder.bitcast(_element(context, builder, signature, args), cgutils.voidptr_t)
+        read, keep, data = (cgutils.int32_t(flag) for flag in (0, 3, 1))
+        kind = ir.FunctionType(ir.VoidType(), [address.type, *[cgutils.int32_t] * 3])
+        instruction = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(instruction, [address, read, keep, data])
+        return context.get_dummy_value()
+
+    return types.none(array, types.int64), emit
+
+
+@intrinsic
 def _atomic_add(_typing: Any, totals: Any, index: Any, amount: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         builder.atomic_rmw("add", _element(context, builder, signature, args), args[2], "monotonic")
@@ -160,5 +177,6 @@ compile_as(int_at, lambda array, index: np.int64(array[np.uint64(index)]))
 compile_as(float_at, lambda array, index: array[np.uint64(index)])
 compile_as(lanes_between, lambda *args: _lanes_between(*args))
 compile_as(count_at_most, lambda *args: _count_at_most(*args))
+compile_as(prefetch, lambda *args: _prefetch(*args))
 compile_as(atomic_add, lambda *args: _atomic_add(*args))
 compile_as(product_exceeds, lambda *args: _product_exceeds(*args))
