@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Iterable
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,7 +37,7 @@ def write_certificate(job: Job, rules: Rules, keys: Vector, solution: Tree) -> T
     files: dict[str, DataFile] = {}
     hashes: dict[str, str] = {}
 
-    def write(name: str, chunks: Iterable[bytes | Ids]) -> None:
+    def write(name: str, chunks: Iterable[Any]) -> None:
         digest = hashlib.sha256()
         with FileWriter(job.data, f"{folder}/{name}") as writer:
             for chunk in chunks:
@@ -80,7 +81,7 @@ def write_certificate(job: Job, rules: Rules, keys: Vector, solution: Tree) -> T
     return {"files": files, "heaviest": [weight for _, weight in blocks]}
 
 
-def _chunks(array: NDArray[np.generic]) -> Iterable[NDArray[np.generic]]:
+def _chunks(array: NDArray[Any]) -> Iterable[NDArray[Any]]:
     size = CHUNK_BYTES // array.itemsize
     return (array[start : start + size] for start in range(0, len(array), size))
 

@@ -39,10 +39,10 @@ class PauseRequested(Exception):  # noqa: N818
 
 
 class Job:
-    def __init__(self, root: Path, resources: Resources) -> None:
+    def __init__(self, root: Path, resources: Resources, dimension: int) -> None:
         self.root = root
         self.resources = resources
-        self.budget = Budget(resources.memory, resources.threads, root / DATA)
+        self.budget = Budget(resources.memory, resources.threads, root / DATA, 2 * dimension - 1)
         self.monitor = Monitor(root, self.budget, resources.progress or (lambda _: None))
         self.workers = Workers(self.budget.threads, self.poll)
         self.checker = Checker(self.budget, self.monitor, self.poll)

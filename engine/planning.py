@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from sawbound.engine.settings import LEAST_STATES, MOST_STATES, RefineSettings, Settings
 from sawbound.storage.budget import Budget, format_size
+from sawbound.storage.checkpoint import has_checkpoint
 from sawbound.storage.errors import SawboundError
 from sawbound.storage.files import disk_usage
 
@@ -57,7 +58,7 @@ def expected_states(settings: Settings) -> int:
     (small_k, small), (large_k, large) = (
         counted or _COUNTED["couronne", settings.dimension]
     ).items()
-    return math.ceil(large * (large / small) ** ((settings.k - large_k) / (large_k - small_k)))
+    return math.ceil(large * math.pow(large / small, (settings.k - large_k) / (large_k - small_k)))
 
 
 def plan(root: Path, settings: Settings, budget: Budget) -> Plan:
@@ -72,7 +73,8 @@ def plan(root: Path, settings: Settings, budget: Budget) -> Plan:
         disk=int(_FIXED_DISK_BYTES + states * cost.disk_bytes + arrays - in_memory),
         memory=int(budget.memory - budget.array_bytes + in_memory),
         seconds=_START_SECONDS + states * cost.thread_seconds / budget.threads,
-        free_disk=shutil.disk_usage(existing).free + disk_usage(root),
+        free_disk=shutil.disk_usage(existing).free
+        + (disk_usage(root) if has_checkpoint(root) else 0),
     )
 
 

@@ -32,7 +32,7 @@ _MOST_REPAIRS = 3  # of damage met while working; more than this is a failing di
 def work_on(root: Path, settings: Settings, resources: Resources) -> Result:
     """Start or continue the run in a directory."""
     try:
-        with closing(Job(root, resources)) as job:
+        with closing(Job(root, resources, settings.dimension)) as job:
             if not has_checkpoint(root):  # refuse before anything is created
                 require_room(root, settings, job.budget, resources.force)
             with claim(root), announcing_compilation(job.monitor.note):

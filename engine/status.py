@@ -23,7 +23,7 @@ def read_status(root: Path) -> Tree:
         "running": running,
         "finished": is_finished(saved),
         "phase": _next_phase(saved),
-        "estimate": saved.get("solution", saved.get("refinement", {})).get("estimate"),
+        "estimate": (saved.get("solution") or saved.get("refinement", {})).get("estimate"),
         "bound": proof.get("bound"),
         "ratio": proof.get("ratio"),
         "states": proof.get("states"),

@@ -16,8 +16,7 @@ from sawbound.storage.errors import SawboundError
 MIB = 1 << 20
 PROCESS_BYTES = 100 * MIB  # Python with numba loaded
 INTERPRETER_BYTES = 2 * PROCESS_BYTES  # the checker has a process of its own
-THREAD_BYTES = 56 * MIB  # the buffers for one block
-LEAST_MEMORY = INTERPRETER_BYTES + THREAD_BYTES
+THREAD_BYTES = 56 * MIB  # the buffers for one block, with three moves a state
 _SORT_SHARE = 8  # one part in this many is for sorting
 _SORT_BYTES_A_KEY = 64
 
@@ -32,7 +31,7 @@ def format_size(size: float) -> str:
 
 def default_memory() -> int:
     """Most of what this process may have; the rest is for the cache behind mapped files."""
-    return max(LEAST_MEMORY, min(psutil.virtual_memory().available, *_cgroup_limits()) * 2 // 3)
+    return min(psutil.virtual_memory().available, *_cgroup_limits()) * 2 // 3
 
 
 def default_threads() -> int:
@@ -70,21 +69,25 @@ def own_memory(process: psutil.Process) -> int:
 class Budget:
     """Shares `memory` bytes between the interpreter, the threads, sorting and large arrays."""
 
-    def __init__(self, memory: int | None, threads: int | None, scratch: Path) -> None:
-        self.memory = default_memory() if memory is None else memory
-        if self.memory < LEAST_MEMORY:
+    def __init__(
+        self, memory: int | None, threads: int | None, scratch: Path, moves: int = 3
+    ) -> None:
+        thread_bytes = THREAD_BYTES * moves // 3
+        least = INTERPRETER_BYTES + thread_bytes
+        self.memory = max(least, default_memory()) if memory is None else memory
+        if self.memory < least:
             raise SawboundError(
                 f"a memory budget of {format_size(self.memory)} is too small:"
-                f" the least is {format_size(LEAST_MEMORY)}"
+                f" the least is {format_size(least)}"
             )
         if threads is not None and threads < 1:
             raise SawboundError(f"the number of threads must be at least 1, not {threads}")
         spare = self.memory - INTERPRETER_BYTES
         sort_bytes = min(spare // _SORT_SHARE, 512 * MIB)
-        fitting = max(1, (spare - sort_bytes) // THREAD_BYTES)
+        fitting = max(1, (spare - sort_bytes) // thread_bytes)
         self.threads = min(threads or default_threads(), fitting)
         self.sort_keys = sort_bytes // _SORT_BYTES_A_KEY
-        self.array_bytes = max(0, spare - sort_bytes - self.threads * THREAD_BYTES)
+        self.array_bytes = max(0, spare - sort_bytes - self.threads * thread_bytes)
         self.bytes_in_memory = 0
         self.bytes_mapped = 0
         self._scratch = scratch

@@ -21,7 +21,7 @@ _ESCAPE = -127
 _RANKS = 64
 _STRIDE = LANES - 1  # a mask of this many lanes is not negative
 _CHUNK = 32 * _STRIDE  # decoded in several simple passes, which stay in the first-level cache
-_ITEM_TYPES = {1: np.dtype("<i1"), 4: np.dtype("<i4"), 8: np.dtype("<i8")}
+_ITEM_TYPES = {width: np.dtype(f"<i{width}") for width in (1, 4, 8)}
 
 
 class Candidates(NamedTuple):

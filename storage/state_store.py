@@ -9,6 +9,7 @@ import errno
 import os
 from collections.abc import Callable, Iterator
 from itertools import repeat
+from typing import Any
 
 import lmdb
 import numpy as np
@@ -47,7 +48,7 @@ def write_states(
 
 
 def _append(
-    environment: lmdb.Environment, database: object, group: bytes, strings: list[bytes]
+    environment: lmdb.Environment, database: Any, group: bytes, strings: list[bytes]
 ) -> None:
     while True:
         try:

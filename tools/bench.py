@@ -80,7 +80,7 @@ def _sweeps(directory: Path, counts: list[int]) -> dict[str, Any]:
         return min(times) * 1e9 / result.state_count
 
     def streaming(threads: int) -> float:
-        with closing(Job(directory, Resources(threads=threads))) as job:
+        with closing(Job(directory, Resources(threads=threads), result.dimension)) as job:
             job.checkpoint.load(read_checkpoint(directory), warn)
             choice, _ = choose(job, job.state["children"], weights, 1.0, out, ranks=weights)
             return best_time(

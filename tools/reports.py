@@ -41,7 +41,7 @@ def status(options: Namespace) -> None:
 def plan(options: Namespace) -> None:
     settings = _planned(options)
     root = options.directory or DEFAULT_FOLDER / settings.name
-    budget = Budget(options.memory, options.threads, root)
+    budget = Budget(options.memory, options.threads, root, 2 * settings.dimension - 1)
     needs = planning.plan(root, settings, budget)
     if options.json:
         say_json(asdict(needs) | {"fits": needs.fits, "threads": budget.threads})

@@ -54,7 +54,7 @@ def _compared(options: Namespace, settings: RunSettings, published: Row) -> Row:
         "states": result.state_count,
         "child_bytes": result.child_bytes,
     }
-    row = {}
+    row: Row = {}
     for name, value in ours.items():
         if name in published:
             row |= {name: value, f"paper_{name}": published[name]}

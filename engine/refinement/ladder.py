@@ -73,9 +73,10 @@ def _go_back(state: Tree) -> None:
 
 def _next_target(state: Tree, goal: int) -> int:
     reached = state.get("target", 0)
-    under_way = [state["refinement"]["target"]] if "refinement" in state else []
-    target: int
-    for target in (*state.get("targets", []), *under_way):
+    planned: list[int] = list(state.get("targets", []))
+    if "refinement" in state:
+        planned.append(state["refinement"]["target"])
+    for target in planned:
         if reached < target <= goal:
             return target
     target = goal

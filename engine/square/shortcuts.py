@@ -4,8 +4,6 @@ A shortcut jumps over a contact, runs straight through dead cells, or flips a co
 end. Most do not depend on the move, so they are found once for each state.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -36,21 +34,14 @@ from sawbound.storage.jit import helper, inlined, kernel
 _STRIDES = np.array([1, SIDE, -1, -SIDE])  # by direction
 _MOVE_DIRECTIONS = np.array([0, 1, 3])
 _ALWAYS = -1
-_MOST_SHORTCUTS = 512
 
 # What remembering a cell is worth, by its distance from the head; 0 stands for out of reach.
 _CLOSENESS = np.exp(-0.55 * np.arange(MOST_DISTANCE + 1)) * (np.arange(MOST_DISTANCE + 1) > 0)
 
-
-class Shortcut(NamedTuple):
-    """The state with one shortcut. A row of the table that `_find_shortcuts` fills."""
-
-    lefts: int
-    rights: int
-    cells: int
-    direction: int  # of its first step
-    origin: int
-    dead_cell: int  # which must stay dead after the move, or _ALWAYS
+# A row for each shortcut of a state: its path's three fields, the direction of its first step, its
+# origin, and a cell that must stay dead after the move (or _ALWAYS).
+Table = NDArray[np.int64]
+_TABLE_SHAPE = (512, 6)
 
 
 class ShortcutRules:
@@ -59,7 +50,7 @@ class ShortcutRules:
     start = SHORTEST
 
     def variants(self, keys: Keys) -> Lists:
-        table = np.empty((_MOST_SHORTCUTS, len(Shortcut._fields)), np.int64)
+        table = np.empty(_TABLE_SHAPE, np.int64)
         return collect(len(keys) * MOVES, lambda lists: _variants(keys, new_window(), table, lists))
 
     successors = variants
@@ -71,7 +62,7 @@ class ShortcutRules:
 
 
 @kernel
-def _variants(keys: Keys, window: Window, table: NDArray[np.int64], lists: Lists) -> None:
+def _variants(keys: Keys, window: Window, table: Table, lists: Lists) -> None:
     used = 0
     for state in range(len(keys)):
         path = path_of(keys[state])
@@ -93,12 +84,12 @@ def _variants(keys: Keys, window: Window, table: NDArray[np.int64], lists: Lists
 
 
 @inlined
-def _row(table: NDArray[np.int64], row: int) -> tuple[int, int, int, int, int, int]:
+def _row(table: Table, row: int) -> tuple[int, int, int, int, int, int]:
     return table[row, 0], table[row, 1], table[row, 2], table[row, 3], table[row, 4], table[row, 5]
 
 
 @inlined
-def _add(table: NDArray[np.int64], row: int, path: Path, first: int, origin: int, cell: int) -> int:
+def _add(table: Table, row: int, path: Path, first: int, origin: int, cell: int) -> int:
     table[row, 0], table[row, 1], table[row, 2] = path
     table[row, 3], table[row, 4], table[row, 5] = first, origin, cell
     return row + 1
@@ -149,7 +140,7 @@ def _append_head_jumps(window: Window, path: Path, head: int, lists: Lists, used
 
 
 @inlined
-def _find_shortcuts(window: Window, path: Path, shown: int, table: NDArray[np.int64]) -> int:
+def _find_shortcuts(window: Window, path: Path, shown: int, table: Table) -> int:
     count = _add(table, 0, path, WEST, Origin.WHOLE.value, _ALWAYS)
     path = newest(path, shown)  # a cell that is not shown could lie on a shortcut
     for new in range(shown - 3):
@@ -173,7 +164,7 @@ def _find_shortcuts(window: Window, path: Path, shown: int, table: NDArray[np.in
 
 @inlined
 def _add_run(
-    window: Window, path: Path, new: int, old: int, cell: int, table: NDArray[np.int64], count: int
+    window: Window, path: Path, new: int, old: int, cell: int, table: Table, count: int
 ) -> int:
     """Add the straight run from c_new to c_old, if it saves cells. `cell` is a dead cell on it."""
     shorter = shortcut(window.board, path, new, old)
@@ -197,9 +188,7 @@ def _walls(window: Window, cell: int) -> int:
 
 
 @helper
-def _add_through(
-    window: Window, path: Path, cell: int, table: NDArray[np.int64], count: int
-) -> int:
+def _add_through(window: Window, path: Path, cell: int, table: Table, count: int) -> int:
     """Add the runs that start at a dead cell, eastwards or northwards, and the flips into it."""
     for stride in (1, SIDE):
         end = cell
@@ -219,9 +208,7 @@ def _add_through(
 
 
 @inlined
-def _add_flip(
-    window: Window, path: Path, new: int, cell: int, table: NDArray[np.int64], count: int
-) -> int:
+def _add_flip(window: Window, path: Path, new: int, cell: int, table: Table, count: int) -> int:
     """Add the path that takes the two steps after c_new in the other order."""
     board = window.board
     second, first = heading(board, new), heading(board, new + 1)

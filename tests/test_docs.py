@@ -1,0 +1,52 @@
+"""The examples in the README and docs, each page in a folder of its own."""
+
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+from commands import ROOT, sawbound
+
+from sawbound.tools.cli import build_parser
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page):
+    return re.findall(r"^```(sh|python)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+def run_line(line):
+    program, *arguments = shlex.split(line, comments=True)
+    if program == "sawbound" and line.endswith("# long"):
+        build_parser().parse_args(arguments)
+    elif program == "sawbound":
+        outcome = sawbound(*arguments)
+        assert (outcome.code, bool(outcome.out)) == (0, True), (line, outcome.err)
+    elif program == "python":
+        subprocess.run([sys.executable, *arguments], check=True)
+    elif program == "make":
+        subprocess.run(["make", "--dry-run", "-C", ROOT, *arguments], check=True)
+    else:
+        assert program == "pip", line  # test_install.py installs
+
+
+@pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.name)
+def test_examples(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for language, text in blocks(page):
+        if language == "python":
+            exec(text, {})
+        else:
+            for line in text.splitlines():
+                run_line(line)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_and_quoted_commands(page):
+    text = page.read_text()
+    for target in re.findall(r"\]\(([^)#:]+)[)#]", text):
+        assert (page.parent / target).exists(), target
+    for command in re.findall(r"`sawbound ((?:run|refine) -[^`]*\d[^`]*)`", text):
+        assert build_parser().parse_args(command.split()).handler
