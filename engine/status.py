@@ -17,7 +17,7 @@ def is_finished(saved: Tree) -> bool:
 def read_status(root: Path) -> Tree:
     saved = read_checkpoint(root)
     running, proof = is_locked(root), saved.get("proof", {})
-    status = dict.fromkeys(_LIVE_FIELDS) | {
+    status: Tree = dict.fromkeys(_LIVE_FIELDS) | {
         "directory": str(root),
         "settings": saved["settings"],
         "running": running,
