@@ -140,5 +140,5 @@ class Monitor:
             self._disk = disk_usage(self._root) + self._budget.bytes_mapped
             with self._lock, suppress(OSError):
                 status = asdict(self._progress()) | {"pid": os.getpid(), "memory": self._memory}
-                status |= {"disk": self._disk, "seconds": self.account()["seconds"]}
+                status |= {"disk": self._disk} | self.account()
                 write_atomically(self._root / STATUS, json.dumps(status), durable=False)

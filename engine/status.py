@@ -7,7 +7,8 @@ from sawbound.storage.checkpoint import Tree, read_checkpoint
 from sawbound.storage.directory import STATUS, is_locked
 from sawbound.storage.files import disk_usage
 
-_LIVE_FIELDS = ("phase", "done", "total", "unit", "eta", "estimate", "memory", "pid", "seconds")
+_LIVE_FIELDS = ("phase", "done", "total", "unit", "eta", "estimate", "memory", "pid")
+_USAGE_FIELDS = ("seconds", "peak_memory", "peak_disk")
 
 
 def is_finished(saved: Tree) -> bool:
@@ -28,12 +29,12 @@ def read_status(root: Path) -> Tree:
         "ratio": proof.get("ratio"),
         "states": proof.get("states"),
         "disk": disk_usage(root),
-        **{name: saved["usage"][name] for name in ("seconds", "peak_memory", "peak_disk")},
+        **{name: saved["usage"][name] for name in _USAGE_FIELDS},
     }
     if running:
         try:
             live = json.loads((root / STATUS).read_bytes())
-            status |= {name: live[name] for name in (*_LIVE_FIELDS, "disk")}
+            status |= {name: live[name] for name in (*_LIVE_FIELDS, *_USAGE_FIELDS, "disk")}
         except (OSError, ValueError, KeyError, TypeError):  # the run is just starting or ending
             pass
     status["progress"] = status["done"] / status["total"] if status["total"] else None

@@ -46,7 +46,7 @@ def test_the_choices_shown_are_the_certificates(finished, options):
 
 def test_the_drawing_and_the_reasons(finished, tmp_path):
     run = finished(14)
-    text = sawbound("inspect-state", run.directory, "URRDRRR", "--svg", tmp_path / "a.svg").out
+    text = sawbound("inspect-state", run.directory, "DLLULLUURR", "--svg", tmp_path / "a.svg").out
     assert all(part in text for part in ("A", "B", " x ", "size-loop", "chosen", "large bridge"))
     assert "B" in [node.text for node in ElementTree.parse(tmp_path / "a.svg").iter()]
     refusals = {
@@ -66,6 +66,7 @@ def test_a_path_that_is_not_a_state(finished):
     assert (report["in_store"], report["id"]) == (False, None)
     assert "size-loop" in report["reason"]
     assert inspect(finished(8), report["reduces_to"]["id"])["steps"].strip("R") == ""
+    assert inspect(finished(14), "RU")["reduces_to"]["steps"].endswith("UUR")
     assert "at most 38" in inspect(finished(8), "R" * 60)["reason"]
     assert (
         "reduces to state"

@@ -3,6 +3,7 @@
 Candidates come from the engine's own kernels; dead cells and traps from the referee's definitions.
 """
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,13 @@ from sawbound.engine.lists import Origin
 from sawbound.engine.notation import (
     Cell,
     cells_of,
+    direction_between,
     direction_name,
     key_of_cells,
     move_directions,
     stepped,
     steps_of,
+    walk,
 )
 from sawbound.engine.settings import RunSettings
 from sawbound.engine.snapshot import Snapshot
@@ -167,7 +170,17 @@ def _reduction(run: Snapshot, cells: list[Cell]) -> Report | None:
             if candidate["chosen"] or candidate["weight"] is None:
                 return dict(candidate)
     known = run.known_prefix(key_of_cells(cells))
-    return None if known is None else summary(run, known) | {"rule": "old cells erased"}
+    if known is not None:
+        return summary(run, known) | {"rule": "old cells erased"}
+    if run.weights is None:
+        return None
+    # Too short to be a state, so see where a walk that arrives on a straight line ends up.
+    steps = [direction_between(*pair) for pair in pairwise(reversed(cells))]
+    straight = walk(steps[:1] * ((run.rules.start & LENGTH_MASK) - 1), run.rules.dimension)
+    trail, last = follow(run, straight, steps)
+    if trail[-1]["refused"]:
+        return None
+    return summary(run, key_of_cells(last)) | {"rule": "after a straight approach"}
 
 
 def move_number(cells: list[Cell], head: Cell) -> int:
