@@ -23,9 +23,9 @@ class Cost(NamedTuple):
 
 # States counted at two sizes; others are taken to lie on the geometric sequence through them.
 _COUNTED = {
-    ("couronne", 2): {18: 500_000, 22: 14_000_000},
+    ("couronne", 2): {20: 2_963_602, 24: 89_662_269},
     ("ponitz-tittmann", 2): {18: 250_000, 22: 8_500_000},
-    ("couronne", 3): {12: 41_425, 16: 11_641_894},
+    ("couronne", 3): {12: 46_560, 14: 759_772},
     ("couronne", 4): {12: 130_000, 14: 4_235_309},
     ("couronne", 5): {12: 180_000, 14: 7_787_256},
     ("couronne", 6): {12: 192_224, 14: 9_000_000},

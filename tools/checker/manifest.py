@@ -9,10 +9,10 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from sawbound.tools.checker.files import read_bounded
+from sawbound.tools.checker.files import file_size, read_bounded
 from sawbound.tools.checker.verdict import RejectedError
 
-_MAX_BYTES = 1 << 24  # lists the shards of 4 * 10^10 states
+_MAX_BYTES = 1 << 24  # and more in proportion to the keys, so that no size is out of reach
 _MAX_CONTAINERS = 200  # a manifest needs two; millions would exhaust the parser's memory
 
 
@@ -32,7 +32,7 @@ def shard_name(shard: int) -> str:
 
 
 def read_manifest(path: Path) -> Manifest:
-    content = read_bounded(path, _MAX_BYTES)
+    content = read_bounded(path, _MAX_BYTES + file_size(path.with_name("keys")) // 4096)
     try:
         return _parse(content)
     except ValueError as error:
