@@ -41,6 +41,7 @@ def write_certificate(job: Job, rules: Rules, keys: Vector, solution: Tree) -> T
         digest = hashlib.sha256()
         with FileWriter(job.data, f"{folder}/{name}") as writer:
             for chunk in chunks:
+                job.stop_if_due()
                 digest.update(chunk)
                 writer.write(chunk)
             files[name], hashes[name] = writer.finish(), digest.hexdigest()

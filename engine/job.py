@@ -69,6 +69,10 @@ class Job:
     def poll(self) -> None:
         """Report progress, and raise if it is time to stop. Only the calling thread does this."""
         self.monitor.tick()
+        self.stop_if_due()
+
+    def stop_if_due(self) -> None:
+        """For any thread in a long task."""
         if self.resources.stop is not None and self.resources.stop.is_set():
             raise PauseRequested(out_of_time=False)
         limit = self.resources.time_limit

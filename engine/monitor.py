@@ -20,6 +20,7 @@ from sawbound.storage.files import disk_usage, write_atomically
 _SAMPLE_SECONDS = 0.1
 _STATUS_SECONDS = 1.0
 _REPORT_SECONDS = 0.2
+_NOTABLE_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,9 @@ class Monitor:
         self._done = self._total
         seconds = time.monotonic() - started
         subject = f"{name} ({detail})" if detail else name
-        self.note(f"{subject} took {seconds:.1f} s, peak memory {format_size(self._peak_memory)}")
+        # A refinement has hundreds of short steps, which only the log needs.
+        record = self._log if detail and seconds < _NOTABLE_SECONDS else self.note
+        record(f"{subject} took {seconds:.1f} s, peak memory {format_size(self._peak_memory)}")
 
     def count(self, total: int, done: int = 0, unit: str = "states") -> None:
         with self._lock:
@@ -94,11 +97,14 @@ class Monitor:
             self._report(self._progress())
 
     def note(self, message: str) -> None:
+        self._log(message)
+        self._report(self._progress(message))
+
+    def _log(self, message: str) -> None:
         stamp = datetime.now().astimezone().isoformat(timespec="seconds")
         # A log that cannot be written is no reason to stop.
         with suppress(OSError), (self._root / LOG).open("a", encoding="utf-8") as log:
             log.write(f"{stamp} {message}\n")
-        self._report(self._progress(message))
 
     def account(self) -> Tree:
         """Bring `usage` up to date, and return a copy."""

@@ -33,7 +33,10 @@ def work_on(root: Path, settings: Settings, resources: Resources) -> Result:
     """Start or continue the run in a directory."""
     try:
         with closing(Job(root, resources, settings.dimension)) as job:
-            if not has_checkpoint(root):  # refuse before anything is created
+            # Whatever can be refused is refused before anything is created.
+            if has_checkpoint(root):
+                read_checkpoint(root)
+            else:
                 require_room(root, settings, job.budget, resources.force)
             with claim(root), announcing_compilation(job.monitor.note):
                 _take_turn(job, settings)

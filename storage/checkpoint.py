@@ -54,8 +54,10 @@ def _read_copy(path: Path) -> Tree | None:
                 f" {VERSION}: upgrade sawbound"
             )
         tree: Tree = envelope["state"]
-        return tree if _digest(tree) == envelope["checksum"] else None
-    except (FileNotFoundError, ValueError, KeyError, TypeError, RecursionError):
+        # Listed files get deleted in time, so none may lie outside the directory.
+        strays = [name for name in _file_names(tree) if name[0] == "/" or ".." in name]
+        return tree if _digest(tree) == envelope["checksum"] and not strays else None
+    except (FileNotFoundError, ValueError, LookupError, TypeError, RecursionError):
         return None
 
 

@@ -79,7 +79,9 @@ def test_a_directory_that_holds_something_else_is_left_alone(tmp_path):
     (tmp_path / "thesis.tex").write_text("precious")
     assert_refused(sawbound("run", "-k", 8, "--dir", tmp_path), "thesis.tex")
     assert_refused(sawbound("run", "-k", 8, "--dir", "thesis.tex"), "is a file")
-    assert [path.name for path in tmp_path.iterdir()] == ["thesis.tex"]
+    (tmp_path / "run.json").write_text("{}")
+    assert_refused(sawbound("run", "-k", 8, "--dir", tmp_path), "foreign")
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["run.json", "thesis.tex"]
 
 
 def test_run_reports_then_only_reports_again_and_refuses_other_parameters(tmp_path):
@@ -96,10 +98,10 @@ def test_run_reports_then_only_reports_again_and_refuses_other_parameters(tmp_pa
     assert_refused(sawbound("refine", "--states", 99, "--dir", directory), "`run`")
 
 
-def test_refine_continues_upwards_only():
+def test_refine_continues_upwards_only(tmp_path):
     small = sawbound("refine", "--states", "1k", "--json").json
     larger = sawbound("refine", "--states", "3e3", "--json")
-    assert "(1,000 states)" in larger.err and "(1 states)" not in larger.err
+    assert (tmp_path / "runs/refine/run.log").read_text().count("grow (1 states)") == 1
     assert (small["states"], larger.json["states"]) == (1000, 3000)
     assert larger.json["bound"] < small["bound"]
     assert_refused(sawbound("refine", "--states", "2k"), "3,000")

@@ -4,6 +4,7 @@ from decimal import Decimal
 
 import numpy as np
 import pytest
+from commands import ROOT
 
 from sawbound.tools.published import ESTIMATE, PUBLISHED
 
@@ -70,3 +71,8 @@ def test_jumps_and_refinement_help_in_higher_dimensions(finished, dimension):
     jumping = finished(8, dimension=dimension)
     refined = finished(states=4 * jumping.state_count, dimension=dimension)
     assert 2 * dimension - 1.3 < refined.bound < jumping.bound < original.bound
+
+
+def test_the_ratio_in_the_results_page_is_reproduced(finished):
+    """If this fails, stored runs no longer resume to the ratio that they would have had."""
+    assert f"{finished(14).bound}" in (ROOT / "docs" / "results.md").read_text()

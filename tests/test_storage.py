@@ -15,7 +15,7 @@ from sawbound.engine.search import index_of, listed_prefixes
 from sawbound.storage import budget, child_lists, sorted_runs, state_store
 from sawbound.storage.budget import MIB, Budget
 from sawbound.storage.checkpoint import Checkpoint, read_checkpoint
-from sawbound.storage.data_folder import DataFolder, Vector, read_only
+from sawbound.storage.data_folder import DataFile, DataFolder, Vector, read_only
 from sawbound.storage.errors import DamagedFileError, SawboundError
 from sawbound.storage.shards import Layout, ShardReader, ShardWriter, compress
 from sawbound.storage.workers import Workers
@@ -172,3 +172,12 @@ def test_the_search_finds_the_longest_known_prefix(finished, tmp_path, kept):
     lists = refinable_rules(2).variants(states)
     found = listed_prefixes(index_of(keys, 2, Budget(None, 1, tmp_path)), lists, 3)
     assert found.tolist() == list(map(longest, lists.paths.tolist()))
+
+
+def test_a_checkpoint_cannot_claim_files_outside_its_directory(tmp_path, folder):
+    checkpoint = Checkpoint(tmp_path)
+    (tmp_path / "thesis.tex").touch()
+    checkpoint.state["keys"] = DataFile(tmp_path, "data/../thesis.tex", 0, "")
+    checkpoint.save()
+    with pytest.raises(SawboundError, match="damaged or foreign"):
+        read_checkpoint(tmp_path)
