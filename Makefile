@@ -8,7 +8,7 @@ run: .venv/installed
 	$(BIN)/sawbound run -k $(K)
 
 test: .venv/installed-test
-	$(BIN)/pytest -n auto --maxprocesses 8
+	$(BIN)/pytest -n auto --maxprocesses 8 --dist worksteal
 
 # mypy cannot follow an editable install of mapped folders, so it reads them through links.
 lint: .venv/installed-lint

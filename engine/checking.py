@@ -22,7 +22,7 @@ _EXIT_SECONDS = 5.0
 
 
 class Checker:
-    """Starts the process when first needed. It exits when its input closes, so it is never left."""
+    """The process exits when its input closes, so it is never left behind."""
 
     def __init__(self, budget: Budget, monitor: Monitor, poll: Callable[[], None]) -> None:
         self.has_advanced = False
@@ -55,7 +55,7 @@ class Checker:
         )
 
     def _replies(self, request: Tree) -> Iterator[Tree]:
-        process = self._process or self._start()
+        process = self.start()
         assert process.stdin is not None and process.stdout is not None
         with suppress(BrokenPipeError):
             process.stdin.write(json.dumps(request).encode() + b"\n")
@@ -71,7 +71,10 @@ class Checker:
                 *lines, unread = (unread + chunk).split(b"\n")
                 yield from map(json.loads, lines)
 
-    def _start(self) -> subprocess.Popen[bytes]:
+    def start(self) -> subprocess.Popen[bytes]:
+        """Calling this early lets the process load while a core is idle."""
+        if self._process is not None:
+            return self._process
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115
         self._process = subprocess.Popen(
             [sys.executable, "-m", "sawbound.tools.checker"],

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from sawbound.engine.job import Job
 from sawbound.engine.keys import Keys, is_prefix
 from sawbound.engine.rules import Rules
-from sawbound.engine.search import Index, index_of, listed_prefixes
+from sawbound.engine.search import Index, index_of, longest_prefixes
 from sawbound.storage.child_lists import NO_CHILD, Candidates, Ids, pack_candidates
 from sawbound.storage.intrinsics import int_at
 from sawbound.storage.jit import kernel
@@ -30,7 +30,7 @@ def link(job: Job, rules: Rules, keys: Keys, shards: Shards) -> None:
 
 def candidates_of(rules: Rules, index: Index, span: slice) -> Candidates:
     moves, lists = 2 * rules.dimension - 1, rules.variants(index.keys[span])
-    ids = listed_prefixes(index, lists, moves)
+    ids = longest_prefixes(index, lists.paths)
     sizes = (len(lists.bounds) - 1, len(ids) + 1, len(ids) + 1)
     found = Candidates(*(np.empty(size, np.int64) for size in sizes))
     count = _by_move(index, lists.bounds, ids, moves, found)

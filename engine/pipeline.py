@@ -22,6 +22,7 @@ def complete(job: Job, rules: Rules, expected_states: int = 0) -> None:
         keys = _keys(job, rules, expected_states)
         if not all(state.setdefault("record", empty_record(job, len(keys)))):
             with job.monitor.phase("store"):
+                job.checker.start()
                 record_states(job, keys.array, state["record"])
         if not all(state.setdefault("children", job.layout.unwritten(len(keys)))):
             with job.monitor.phase("link"):

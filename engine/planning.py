@@ -21,15 +21,15 @@ class Cost(NamedTuple):
     thread_seconds: float
 
 
-# States counted at two sizes; others are taken to lie on the geometric sequence through them.
+# States counted at some sizes. Others lie on the geometric sequence through the nearest two.
 _COUNTED = {
-    ("couronne", 2): {20: 2_963_602, 24: 89_662_269},
-    ("ponitz-tittmann", 2): {18: 250_000, 22: 8_500_000},
-    ("couronne", 3): {12: 46_560, 14: 759_772},
-    ("couronne", 4): {12: 130_000, 14: 4_235_309},
-    ("couronne", 5): {12: 180_000, 14: 7_787_256},
-    ("couronne", 6): {12: 192_224, 14: 9_000_000},
+    2: {14: 23_442, 18: 568_603, 20: 2_963_602, 24: 89_662_269, 26: 514_430_071},
+    3: {10: 3_082, 12: 46_560, 14: 759_772},
+    4: {10: 5_725, 12: 149_405},
+    5: {10: 6_190, 12: 198_061},
+    6: {10: 6_190, 12: 203_274},
 }
+_COUNTED_PLANAR_ORIGINAL = {14: 7_334, 18: 232_447}  # above the plane the methods hardly differ
 _RUN_COST = {2: Cost(60, 16, 5e-6)}
 _REFINE_COST = {2: Cost(150, 80, 40e-6)}
 _REFINED = ((100_000, 2.6726), (1_000_000, 2.6671))  # states and bounds
@@ -54,10 +54,10 @@ class Plan:
 def expected_states(settings: Settings) -> int:
     if isinstance(settings, RefineSettings):
         return settings.states
-    counted = _COUNTED.get((settings.method, settings.dimension))
-    (small_k, small), (large_k, large) = (
-        counted or _COUNTED["couronne", settings.dimension]
-    ).items()
+    is_original = (settings.method, settings.dimension) == ("ponitz-tittmann", 2)
+    counted = _COUNTED_PLANAR_ORIGINAL if is_original else _COUNTED[settings.dimension]
+    nearest = sorted(counted.items(), key=lambda row: abs(row[0] - settings.k))[:2]
+    (small_k, small), (large_k, large) = sorted(nearest)
     return math.ceil(large * math.pow(large / small, (settings.k - large_k) / (large_k - small_k)))
 
 

@@ -6,13 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sawbound.engine.keys import Keys, is_prefix, place_values
-from sawbound.engine.lists import Lists
 from sawbound.storage.budget import Budget
 from sawbound.storage.child_lists import NO_CHILD, Ids
-from sawbound.storage.intrinsics import WINDOW, bit_length, count_at_most, int_at, pick
+from sawbound.storage.intrinsics import WINDOW, count_at_most, int_at, pick, prefetch
 from sawbound.storage.jit import helper, inlined, kernel
 
-_STREAMS = 1 << 13
+_AHEAD = 24  # paths
 
 
 class Index(NamedTuple):
@@ -28,18 +27,37 @@ def index_of(keys: Keys, dimension: int, budget: Budget) -> Index:
     return index
 
 
-def listed_prefixes(index: Index, lists: Lists, moves: int) -> Ids:
-    """For each listed path, the id of its longest known prefix, or NO_CHILD."""
-    ids = np.empty(len(lists.paths), np.int64)
-    _find_listed(index, lists, np.zeros(moves, np.int64), np.zeros(_STREAMS, np.int64), ids)
+def longest_prefixes(index: Index, paths: Keys) -> Ids:
+    """For each path, the id of its longest known prefix, or NO_CHILD.
+
+    Paths are taken in nearly sorted order, so that each search starts close to its answer. Their
+    numbers replace their lowest bits, because a plain sort is four times as fast as an argsort.
+    """
+    number_mask = (1 << len(paths).bit_length()) - 1
+    order, ids = np.empty((2, len(paths)), np.int64)
+    _number(paths, number_mask, order)
+    order.sort()
+    order &= number_mask
+    _find_in_order(index, paths, order, ids)
     return ids
 
 
-def sorted_prefixes(index: Index, paths: Keys) -> Ids:
-    """The same for sorted paths."""
-    ids = np.searchsorted(index.keys, paths, side="right") - 1
-    _climb_all(index, paths, ids)
-    return ids
+@kernel
+def _number(paths: Keys, number_mask: int, order: Ids) -> None:
+    for number in range(len(paths)):
+        order[number] = paths[number] & ~number_mask | number
+
+
+@kernel
+def _find_in_order(index: Index, paths: Keys, order: Ids, ids: Ids) -> None:
+    place = 0
+    for turn in range(len(order)):
+        upcoming = int_at(order, min(turn + _AHEAD, len(order) - 1))
+        prefetch(paths, upcoming)
+        prefetch(ids, upcoming)
+        path = int_at(paths, order[turn])
+        place = _last_at_most(index.keys, path, place + WINDOW // 2 - 2)
+        ids[order[turn]] = _climb(index, path, place)
 
 
 @inlined
@@ -54,39 +72,6 @@ def _climb(index: Index, path: int, place: int) -> int:
 def _find_parents(index: Index) -> None:
     for state in range(len(index.keys)):
         index.parents[state] = _climb(index, index.keys[state], state - 1)
-
-
-@kernel
-def _climb_all(index: Index, paths: Keys, ids: Ids) -> None:
-    for entry in range(len(ids)):
-        ids[entry] = _climb(index, paths[entry], ids[entry])
-
-
-@kernel
-def _find_listed(index: Index, lists: Lists, anchors: Ids, offsets: Ids, ids: Ids) -> None:
-    """From state to state, a move's first path hardly moves, and nor does the way from it to a
-    path that differs from it alike. So each search starts where the last of its kind ended."""
-    for state in range((len(lists.bounds) - 1) // len(anchors)):
-        for move in range(len(anchors)):
-            slot = state * len(anchors) + move
-            start, stop = int_at(lists.bounds, slot), int_at(lists.bounds, slot + 1)
-            if start == stop:
-                continue
-            first = int_at(lists.paths, start)
-            anchor = anchors[move] = _last_at_most(index.keys, first, anchors[move])
-            ids[start] = _climb(index, first, anchor)
-            for entry in range(start + 1, stop):
-                path = int_at(lists.paths, entry)
-                stream = _stream(path - first, int_at(lists.origins, entry), move)
-                place = _last_at_most(index.keys, path, anchor + int_at(offsets, stream))
-                offsets[stream] = place - anchor
-                ids[entry] = _climb(index, path, place)
-
-
-@inlined
-def _stream(difference: int, origin: int, move: int) -> int:
-    size = 2 * bit_length(abs(difference)) + (difference < 0)
-    return ((origin ^ move << 28) * 0x9E3779B97F4A7C1 >> 40 ^ size) & _STREAMS - 1
 
 
 @inlined

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from sawbound.engine.job import Job
 from sawbound.storage.checkpoint import Tree
+from sawbound.storage.data_folder import Vector
 from sawbound.storage.sorted_runs import Columns, Run, combine
 from sawbound.storage.workers import Workers
 
@@ -16,9 +17,9 @@ def spill(job: Job, section: Tree, blocks: int, produce: Callable[[int], Columns
     sorter = job.sorter._replace(workers=Workers(1))  # the job's threads are all busy here
 
     def gather(block: int, columns: Columns) -> None:
-        pending.append(columns)
-        if block == blocks - 1 or sum(len(part[0]) for part in pending) >= job.budget.sort_keys:
-            run = sorter.write(combine(pending) if len(pending) > 1 else columns)
+        pending.append([column.copy() for column in columns])  # frees the room that repeats took
+        if sum(len(part[0]) for part in pending) >= job.budget.sort_keys:
+            run = sorter.write(combine(pending))
             pending.clear()
             runs = sorter.thin([*section.get("runs", []), run], _MOST_RUNS)
             section.update(runs=runs, blocks=block + 1)
@@ -26,5 +27,5 @@ def spill(job: Job, section: Tree, blocks: int, produce: Callable[[int], Columns
 
     remaining = range(section.get("blocks", 0), blocks)
     job.workers.stream(remaining, lambda block: combine([produce(block)]), gather)
-    runs: list[Run] = section["runs"]
-    return runs
+    # The rest stays as it is, for the merge that follows to sort on all threads.
+    return [*section.get("runs", []), *([Vector(column) for column in part] for part in pending)]

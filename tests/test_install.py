@@ -8,9 +8,9 @@ import sys
 import venv
 from pathlib import Path
 
-import pytest
 from commands import ROOT
 
+PIP = [sys.executable, "-m", "pip", "--quiet"]
 SOURCES = ["engine", "storage", "tools", "pyproject.toml", "README.md", "LICENSE"]
 
 
@@ -20,27 +20,32 @@ def call(*command, **options):
     return done.stdout
 
 
-@pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_an_installed_copy_works_and_is_never_written_to(tmp_path, origin):
+def install(package, prefix):
+    """Into a new environment. Returns its site-packages."""
+    venv.create(prefix, symlinks=True)
+    call(*PIP, "--python", prefix / "bin" / "python", "install", "--no-deps", package)
+    return next(prefix.glob("lib/*/site-packages"))
+
+
+def contents(packages):
+    files = [path for path in (packages / "sawbound").rglob("*.*") if path.suffix != ".pyc"]
+    return {path.relative_to(packages): path.read_bytes() for path in files}
+
+
+def test_an_installed_copy_works_and_is_never_written_to(tmp_path):
     source, prefix = tmp_path / "source", tmp_path / "environment"
     source.mkdir()
-    for name in SOURCES:
+    for name in [*SOURCES, ".gitignore"]:
         (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, source / name)
-    pip = [sys.executable, "-m", "pip", "--quiet"]
-    if origin == "wheel":
-        call(*pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, source)
-        package = next(tmp_path.glob("*.whl"))
-    else:
-        identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
-        for arguments in (["init"], ["add", "."], [*identity, "commit", "-m", "Test"]):
-            call("git", *arguments, cwd=source)
-        package = f"git+{source.as_uri()}"
-    venv.create(prefix, symlinks=True)
-    call(*pip, "--python", prefix / "bin" / "python", "install", "--no-deps", package)
+    identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for arguments in (["init"], ["add", "."], [*identity, "commit", "-m", "Test"]):
+        call("git", *arguments, cwd=source)
+    call(*PIP, "wheel", "--no-deps", "--wheel-dir", tmp_path, source)
+    packages = install(next(tmp_path.glob("*.whl")), prefix)
+    assert contents(install(f"git+{source.as_uri()}", tmp_path / "other")) == contents(packages)
     shutil.rmtree(source)
     # Lend it the dependencies. A folder named in a .pth file does not have its own .pth files read,
     # so the editable install stays out of sight.
-    (packages,) = prefix.glob("lib/*/site-packages")
     assert {path.name.split("-")[0] for path in packages.iterdir()} == {"sawbound"}
     (packages / "dependencies.pth").write_text("\n".join(site.getsitepackages()))
     before = set(prefix.rglob("*"))

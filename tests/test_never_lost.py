@@ -13,11 +13,11 @@ from pathlib import Path
 
 import pytest
 from commands import COMMAND, assert_refused, sawbound, spawned
-from faults import SMALL_LAYOUT
+from faults import COSTLY_SORT_KEY, SMALL_LAYOUT
 
 from sawbound import engine
 from sawbound.engine import job, session
-from sawbound.storage import data_folder
+from sawbound.storage import budget, data_folder
 
 FAULTS = [sys.executable, str(Path(__file__).with_name("faults.py"))]
 WORK = {"run": ["run", "-k", "10"], "refine": ["refine", "--states", "700"]}
@@ -26,6 +26,7 @@ WORK = {"run": ["run", "-k", "10"], "refine": ["refine", "--states", "700"]}
 @pytest.fixture(autouse=True)
 def small_layout(monkeypatch):
     monkeypatch.setattr(session, "LAYOUT", SMALL_LAYOUT)
+    monkeypatch.setattr(budget, "_SORT_BYTES_A_KEY", COSTLY_SORT_KEY)
 
 
 @pytest.fixture(scope="module")

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from sawbound.engine.keys import LENGTH_MASK, place_values
 from sawbound.engine.methods import refinable_rules
-from sawbound.engine.search import index_of, listed_prefixes
+from sawbound.engine.search import index_of, longest_prefixes
 from sawbound.storage import budget, child_lists, sorted_runs, state_store
 from sawbound.storage.budget import MIB, Budget
 from sawbound.storage.checkpoint import Checkpoint, read_checkpoint
@@ -170,7 +170,7 @@ def test_the_search_finds_the_longest_known_prefix(finished, tmp_path, kept):
         return next((ids[prefix] for prefix in prefixes if prefix in ids), -1)
 
     lists = refinable_rules(2).variants(states)
-    found = listed_prefixes(index_of(keys, 2, Budget(None, 1, tmp_path)), lists, 3)
+    found = longest_prefixes(index_of(keys, 2, Budget(None, 1, tmp_path)), lists.paths)
     assert found.tolist() == list(map(longest, lists.paths.tolist()))
 
 

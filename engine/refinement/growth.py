@@ -9,7 +9,7 @@ from sawbound.engine.lists import Lists, kept_cells
 from sawbound.engine.refinement.flow import UNIT
 from sawbound.engine.refinement.selection import best
 from sawbound.engine.rules import RefinableRules
-from sawbound.engine.search import index_of, sorted_prefixes
+from sawbound.engine.search import index_of, longest_prefixes
 from sawbound.engine.spill import spill
 from sawbound.storage.checkpoint import Tree
 from sawbound.storage.child_lists import NO_CHILD, Ids, unpack_choice
@@ -52,7 +52,7 @@ def grow(job: Job, rules: RefinableRules, section: Tree, size: int) -> Tree:
         span = job.layout.span(block)
         newcomers = paths[spans[block]][cut.passing(block, scores[spans[block]])]
         places = np.searchsorted(keys[span], newcomers)
-        inherited = weights[sorted_prefixes(index, newcomers)]
+        inherited = weights[longest_prefixes(index, newcomers)]
         return [
             np.insert(old[span], places, new)
             for old, new in ((keys, newcomers), (weights, inherited), (flow, 0))

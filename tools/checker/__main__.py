@@ -12,7 +12,9 @@ import signal
 import sys
 import threading
 import time
+from contextlib import suppress
 from dataclasses import asdict
+from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
 
@@ -42,6 +44,8 @@ class _Worker:
         os._exit(0)  # an orderly exit would wait for a compilation or a kernel
 
     def _serve(self) -> None:
+        with suppress(Exception):  # only a head start; `_check` reports any failure
+            import_module("sawbound.tools.checker.scan")
         while True:
             line = self._requests.get()
             try:
