@@ -30,9 +30,21 @@ _COUNTED = {
     6: {10: 6_190, 12: 203_274},
 }
 _COUNTED_PLANAR_ORIGINAL = {14: 7_334, 18: 232_447}  # above the plane the methods hardly differ
-_RUN_COST = {2: Cost(60, 16, 5e-6)}
-_REFINE_COST = {2: Cost(150, 80, 40e-6)}
-_REFINED = ((100_000, 2.6726), (1_000_000, 2.6671))  # states and bounds
+_RUN_COST = {
+    2: Cost(72, 16, 8.5e-6),
+    3: Cost(120, 16, 14e-6),
+    4: Cost(130, 16, 18e-6),
+    5: Cost(150, 16, 24e-6),
+    6: Cost(160, 16, 30e-6),
+}
+_REFINE_COST = {
+    2: Cost(150, 70, 33e-6),
+    3: Cost(200, 70, 40e-6),
+    4: Cost(220, 70, 45e-6),
+    5: Cost(280, 70, 55e-6),
+    6: Cost(300, 70, 70e-6),
+}
+_REFINED = ((2_500_000, 2.665441), (20_000_000, 2.662235))  # planar states and bounds
 _MU = 2.63815853
 _START_SECONDS = 2.0
 _FIXED_DISK_BYTES = 1 << 20
@@ -64,7 +76,7 @@ def expected_states(settings: Settings) -> int:
 def plan(root: Path, settings: Settings, budget: Budget) -> Plan:
     states = expected_states(settings)
     costs = _REFINE_COST if isinstance(settings, RefineSettings) else _RUN_COST
-    cost = costs.get(settings.dimension, costs[2])
+    cost = costs[settings.dimension]
     arrays = states * cost.array_bytes
     in_memory = min(arrays, budget.array_bytes)
     existing = next(folder for folder in (root, *root.resolve().parents) if folder.exists())

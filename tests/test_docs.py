@@ -19,7 +19,7 @@ def blocks(page):
 
 def run_line(line):
     program, *arguments = shlex.split(line, comments=True)
-    if program == "sawbound" and line.endswith("# long"):
+    if program == "sawbound" and "# long" in line:
         build_parser().parse_args(arguments)
     elif program == "sawbound":
         outcome = sawbound(*arguments)
