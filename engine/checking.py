@@ -82,6 +82,9 @@ class Checker:
             stdout=subprocess.PIPE,
             stderr=self._errors,
             bufsize=0,
+            # It must import what we import, and nothing that lies in the user's current directory.
+            cwd="/",
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
             start_new_session=True,  # signals for the terminal's group are for us to act on
         )
         self._monitor.processes.append(psutil.Process(self._process.pid))

@@ -84,7 +84,7 @@ def _open(job: Job, settings: Settings) -> None:
             raise SawboundError(f"{job.root} holds another run: {'; '.join(reasons)}")
         if isinstance(settings, RefineSettings):
             require_reachable(job.root, saved, settings)
-        if "proof" not in saved or saved["settings"] != to_record(settings):
+        if saved["settings"] != to_record(settings):  # a run under way is never refused for room
             require_room(job.root, settings, job.budget, job.resources.force)
         job.checkpoint.load(saved, job.monitor.note)
         job.monitor.usage = job.state["usage"]

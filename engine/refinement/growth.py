@@ -20,7 +20,7 @@ from sawbound.storage.sorted_runs import Columns, Words
 
 # A move proposes the whole of the variant that gave its child, and the path with no shortcut.
 _KIND_WEIGHTS = np.array([1.0, 0.3]) * UNIT
-# Proposals this far under the last step's cut, scaled to this step, are not worth sorting.
+# Proposals this far under the last step's cut are not worth sorting.
 _NEGLIGIBLE = 0.02
 
 
