@@ -9,6 +9,7 @@ pause-in:PHASE               print a line inside a phase, and wait for one
 import os
 import signal
 import sys
+import threading
 from pathlib import Path
 
 from sawbound.engine import job, monitor, session
@@ -48,14 +49,14 @@ def pause():
 
 def act_in_phase(phase, action):
     """Act when the phase first reports work done, or failing that when it ends."""
-    pending = [action]
+    first_call = threading.Lock()  # several threads may get here at once
 
     def watched(original):
         def method(self, *arguments, **options):
             original(self, *arguments, **options)
-            if self._phase == phase and pending:
+            if self._phase == phase and first_call.acquire(blocking=False):
                 self._sample(with_status=True)
-                pending.pop()()
+                action()
 
         return method
 
