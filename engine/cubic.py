@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from sawbound.engine.keys import MOST_CELLS, SHORTEST, Keys, cell_count, place_values
 from sawbound.engine.lists import Lists, Origin, append, collect, with_route
-from sawbound.engine.rules import Level
+from sawbound.engine.rules import Level, Masks, Values
 from sawbound.storage.intrinsics import int_at, lowest_bit, pick
 from sawbound.storage.jit import inlined, kernel
 
@@ -60,7 +60,7 @@ class CubicRules:
 
     successors = variants
 
-    def closeness(self, keys: Keys, masks: Words) -> NDArray[np.float64]:
+    def closeness(self, keys: Keys, masks: Masks, steps_to_come: int) -> Values:
         values = np.zeros(masks.shape)
         _closeness(keys, self._new_walk(), masks, values)
         return values

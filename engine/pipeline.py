@@ -8,11 +8,14 @@ from sawbound.engine.linking import link
 from sawbound.engine.proving import prove, publish
 from sawbound.engine.recording import empty_record, index_from, record_states
 from sawbound.engine.rules import Rules
+from sawbound.engine.solver import TOLERANCE
 from sawbound.storage.checkpoint import Tree
 from sawbound.storage.data_folder import Vector
 
 
-def complete(job: Job, rules: Rules, expected_states: int = 0) -> None:
+def complete(
+    job: Job, rules: Rules, expected_states: int = 0, tolerance: float = TOLERANCE
+) -> None:
     """Store, link, solve and check the run's states, discovering them first if they are unknown.
 
     The result depends on the set of states alone, so whatever is damaged can be made again.
@@ -28,7 +31,7 @@ def complete(job: Job, rules: Rules, expected_states: int = 0) -> None:
             with job.monitor.phase("link"):
                 link(job, rules, keys.array, state["children"])
         if not is_proved(state):
-            prove(job, rules, keys)
+            prove(job, rules, keys, tolerance)
     state.pop("keys", None)  # the certificate has them
     publish(job)
 

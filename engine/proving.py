@@ -13,14 +13,14 @@ from sawbound.storage.files import remove, sync
 from sawbound.storage.shards import total_size
 
 
-def prove(job: Job, rules: Rules, keys: Vector) -> None:
+def prove(job: Job, rules: Rules, keys: Vector, tolerance: float) -> None:
     """Set the checkpoint's `proof` section. Only a certificate that was passed gets there."""
     state = job.state
     if "unchecked" not in state:
         with job.monitor.phase("solve"):
             if "solution" not in state:
                 state["solution"] = first_solution(job, len(keys), rules.dimension)
-            solve(job, state["children"], state["solution"])
+            solve(job, state["children"], state["solution"], tolerance)
         with job.monitor.phase("certify"):
             if keys.file:
                 keys.file.check()

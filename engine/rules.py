@@ -9,6 +9,8 @@ from sawbound.engine.keys import Keys
 from sawbound.engine.lists import Lists
 
 Level = Literal["plain", "tail"]
+Masks = NDArray[np.int64]
+Values = NDArray[np.float64]
 
 
 class Rules(Protocol):
@@ -35,8 +37,9 @@ class Rules(Protocol):
 class RefinableRules(Rules, Protocol):
     """Each list of variants starts with the whole path, and the others carry their route."""
 
-    def closeness(self, keys: Keys, masks: NDArray[np.int64]) -> NDArray[np.float64]:
+    def closeness(self, keys: Keys, masks: Masks, steps_to_come: int) -> Values:
         """How likely the future is to meet some old cells, roughly.
 
         `masks[state * moves + move]` holds two masks over the cells of that state plus that move.
+        `steps_to_come` counts the steps of growth after this one.
         """

@@ -24,7 +24,7 @@ def first_solution(job: Job, states: int, dimension: int) -> Tree:
     return {"weights": Vector(weights), "estimate": estimate, "history": [], "settled": False}
 
 
-def solve(job: Job, children: Shards, section: Tree) -> None:
+def solve(job: Job, children: Shards, section: Tree, tolerance: float) -> None:
     """Iterate until a fresh choice changes nothing that matters.
 
     The section then holds `weights` and their `choice`, and a `history` of sweeps.
@@ -36,9 +36,9 @@ def solve(job: Job, children: Shards, section: Tree) -> None:
         out = spare.pop(0) if len(spare) == 2 else job.budget.zeros(states, np.float64)
         history, weights = section["history"], section["weights"].array
         scale = 1 / section["estimate"]
-        if _choice_is_due(history):
+        if _choice_is_due(history, tolerance):
             choice, sweep = choose(job, children, weights, scale, out, ranks=weights)
-            settled = _gap(sweep) <= TOLERANCE or len(history) >= _MOST_SWEEPS
+            settled = _gap(sweep) <= tolerance or len(history) >= _MOST_SWEEPS
             section.update(choice=choice, settled=settled)
         else:
             sweep = multiply(job, ShardReader(section["choice"], job.layout), weights, scale, out)
@@ -47,7 +47,7 @@ def solve(job: Job, children: Shards, section: Tree) -> None:
         spare.append(out)
         history.append(list(sweep))
         job.monitor.estimate = sweep.estimate
-        job.monitor.count(_PROGRESS_STEPS, _steps_done(sweep), unit="")
+        job.monitor.count(_PROGRESS_STEPS, _steps_done(sweep, tolerance), unit="")
         job.reached()
 
 
@@ -55,11 +55,11 @@ def _gap(sweep: Sweep) -> float:
     return sweep.upper - sweep.estimate
 
 
-def _choice_is_due(history: list[list[float]]) -> bool:
-    return len(history) % _SWEEPS_A_CHOICE == 0 or _gap(Sweep(*history[-1])) <= TOLERANCE
+def _choice_is_due(history: list[list[float]], tolerance: float) -> bool:
+    return len(history) % _SWEEPS_A_CHOICE == 0 or _gap(Sweep(*history[-1])) <= tolerance
 
 
-def _steps_done(sweep: Sweep) -> int:
+def _steps_done(sweep: Sweep, tolerance: float) -> int:
     """The gap closes geometrically, so its logarithm measures progress."""
-    share = math.log(min(1.0, max(_gap(sweep), TOLERANCE))) / math.log(TOLERANCE)
+    share = math.log(min(1.0, max(_gap(sweep), tolerance))) / math.log(tolerance)
     return int(_PROGRESS_STEPS * share)

@@ -66,6 +66,14 @@ def own_memory(process: psutil.Process) -> int:
     return int(usage.rss - getattr(usage, "shared", 0))
 
 
+def _keep_buffers_between_blocks() -> None:
+    """Stop glibc from returning a thread's buffers to the system, to be faulted in again.
+
+    It keeps up to twice the largest chunk freed so far: see M_MMAP_THRESHOLD in mallopt(3).
+    """
+    np.empty(THREAD_BYTES // 2, np.uint8)
+
+
 class Budget:
     """Shares `memory` bytes between the interpreter, the threads, sorting and large arrays."""
 
@@ -91,6 +99,7 @@ class Budget:
         self.bytes_in_memory = 0
         self.bytes_mapped = 0
         self._scratch = scratch
+        _keep_buffers_between_blocks()
 
     def zeros(self, length: int, dtype: DTypeLike) -> NDArray[Any]:
         size = length * np.dtype(dtype).itemsize

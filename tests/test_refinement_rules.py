@@ -129,11 +129,13 @@ def test_closeness_falls_with_the_distance_round_the_path(key):
         return
     masks = np.zeros((3, 2), np.int64)
     masks[0, 0] = 1 << len(cells)
-    values = refinable_rules(2).closeness(read_only(np.array([key])), masks)
+    values = refinable_rules(2).closeness(read_only(np.array([key])), masks, 0)
     front, seen, steps = {head}, {head}, 0
     while oldest not in seen and steps < 24:
         live = [c for c in front if c not in cells and (c == head or is_in_the_open(c, cells))]
         front = {stepped(cell, way) for cell in live for way in range(4)} - seen
         seen, steps = seen | front, steps + 1
-    assert values[0, 0] == pytest.approx(2 * np.exp(-0.55 * steps) if oldest in seen else 0)
+    sides = [stepped(oldest, way) for way in range(4)]
+    exposure = 0.1 + sum(side not in cells and is_in_the_open(side, cells) for side in sides)
+    assert values[0, 0] == pytest.approx(exposure * np.exp(-0.62 * steps) if oldest in seen else 0)
     assert np.count_nonzero(values[1:]) == values[0, 1] == 0

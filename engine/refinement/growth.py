@@ -7,8 +7,9 @@ from sawbound.engine.job import Job
 from sawbound.engine.keys import Keys, cell_count, is_prefix, place_values
 from sawbound.engine.lists import Lists, kept_cells
 from sawbound.engine.refinement.flow import UNIT
+from sawbound.engine.refinement.schedule import pace_of
 from sawbound.engine.refinement.selection import best
-from sawbound.engine.rules import RefinableRules
+from sawbound.engine.rules import RefinableRules, Values
 from sawbound.engine.search import index_of, longest_prefixes
 from sawbound.engine.spill import spill
 from sawbound.storage.checkpoint import Tree
@@ -20,20 +21,19 @@ from sawbound.storage.sorted_runs import Columns, Words
 
 # A move proposes the whole of the variant that gave its child, and the path with no shortcut.
 _KIND_WEIGHTS = np.array([1.0, 0.3]) * UNIT
-# Proposals this far under the last step's cut are not worth sorting.
-_NEGLIGIBLE = 0.02
 
 
 def grow(job: Job, rules: RefinableRules, section: Tree, size: int) -> Tree:
     """The keys, weights and flow of a set of at most `size` states that contains the section's."""
     keys, weights, flow = (section[name].array for name in ("keys", "weights", "flow"))
     choice, blocks = ShardReader(section["choice"], job.layout), job.layout.blocks(len(keys))
-    floor = section["cut"] * _NEGLIGIBLE
+    floor = section["cut"] * pace_of(section["target"], rules.dimension).negligible
+    steps_to_come = sum(phase == "grow" for phase, _ in section["steps"][1:])
 
     def propose(block: int) -> Columns:
         span = job.layout.span(block)
         children = unpack_choice(choice.read(block))
-        paths, values = _proposals(rules, keys, span, children)
+        paths, values = _proposals(rules, keys, span, children, steps_to_come)
         scores = (values.reshape(len(flow[span]), -1) * flow[span, None]).ravel()
         worthy = np.flatnonzero(scores > floor)
         job.monitor.advance(len(flow[span]))
@@ -63,8 +63,8 @@ def grow(job: Job, rules: RefinableRules, section: Tree, size: int) -> Tree:
 
 
 def _proposals(
-    rules: RefinableRules, keys: Keys, span: slice, children: Ids
-) -> tuple[Keys, NDArray[np.float64]]:
+    rules: RefinableRules, keys: Keys, span: slice, children: Ids, steps_to_come: int
+) -> tuple[Keys, Values]:
     """Two paths for each state and move, and what each adds to the child for a unit of flow."""
     lists = rules.variants(keys[span])
     paths, regained = np.zeros((2, len(children), 2), np.int64)
@@ -72,7 +72,7 @@ def _proposals(
     _propose(
         lists, keys, children.reshape(moves, -1), place_values(rules.dimension), paths, regained
     )
-    return paths, rules.closeness(keys[span], regained) * _KIND_WEIGHTS
+    return paths, rules.closeness(keys[span], regained, steps_to_come) * _KIND_WEIGHTS
 
 
 @kernel

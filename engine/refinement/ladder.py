@@ -16,7 +16,7 @@ from sawbound.engine.pipeline import complete, has_states
 from sawbound.engine.refinement.balance import balance
 from sawbound.engine.refinement.growth import grow
 from sawbound.engine.refinement.pruning import prune
-from sawbound.engine.refinement.schedule import next_stage, steps_of_stage
+from sawbound.engine.refinement.schedule import next_stage, pace_of, steps_of_stage
 from sawbound.engine.rules import RefinableRules
 from sawbound.engine.settings import RefineSettings
 from sawbound.storage.checkpoint import Tree
@@ -40,7 +40,7 @@ def climb(job: Job, settings: RefineSettings) -> None:
         _go_back(state)
     while True:
         if "target" in state:
-            complete(job, rules)
+            complete(job, rules, tolerance=pace_of(state["target"], rules.dimension).tolerance)
         if state.get("target") == settings.states:
             if state.pop("refinement", None):  # a larger stage was begun, and is no longer wanted
                 job.reached()
@@ -109,7 +109,9 @@ def _take_step(job: Job, rules: RefinableRules) -> None:
     section = job.state["refinement"]
     phase, argument = section["steps"][0]
     states = len(section["keys"])
-    if not all(section.setdefault("children", job.layout.unwritten(states))):
+    if phase == "grow":
+        section.pop("children", None)  # the choice is enough, and growth needs the disk
+    elif not all(section.setdefault("children", job.layout.unwritten(states))):
         with job.monitor.phase("link", f"{states:,} states"):
             link(job, rules, section["keys"].array, section["children"])
     with job.monitor.phase(phase, f"{states:,} states"):

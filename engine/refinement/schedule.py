@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+from sawbound.engine.solver import TOLERANCE
+
 Step = list[str | int]  # a phase's name, and its size or its sweeps
 
 
@@ -10,12 +12,16 @@ class Pace(NamedTuple):
     growth: float  # at each step
     overshoot: float  # the peak before pruning, over the target
     prunings: tuple[float, ...]  # the sizes on the way down, as powers of the overshoot
+    negligible: float = 0.02  # proposals this far under the last step's cut are not sorted
+    tolerance: float = TOLERANCE  # of the solver
 
 
 _THOROUGH = Pace(1.45, 1.8, (0.54, 0.19))
-# Above the plane, care gains less: this needs a fifth more states, and a third less time.
-_BRISK = Pace(1.6, 1.5, (0.35,))
-_BRISK_ABOVE = 1_000_000
+# Large stages reach a given bound sooner, and on less disk, with more states and less care.
+_BRISK_PLANAR = Pace(1.45, 1.45, (), negligible=0.08, tolerance=1e-7)
+_BRISK_CUBIC = Pace(1.6, 1.5, (0.35,))
+_LARGE_PLANAR = 20_000_000
+_LARGE_CUBIC = 1_000_000
 
 _STAGE_RATIO = 8
 _FIRST_STAGE = 2000  # the least size of a stage before the last
@@ -34,8 +40,14 @@ def next_stage(reached: int, goal: int) -> int:
     return target
 
 
+def pace_of(target: int, dimension: int) -> Pace:
+    if dimension == 2:
+        return _BRISK_PLANAR if target > _LARGE_PLANAR else _THOROUGH
+    return _BRISK_CUBIC if target > _LARGE_CUBIC else _THOROUGH
+
+
 def steps_of_stage(states: int, target: int, dimension: int) -> list[Step]:
-    pace = _BRISK if dimension > 2 and target > _BRISK_ABOVE else _THOROUGH
+    pace = pace_of(target, dimension)
     peak = pace.overshoot * target
     growths = max(1, round(math.log(peak / states, pace.growth)))
     steps: list[Step] = [["balance", _SWEEPS_AT_START]]

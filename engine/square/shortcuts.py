@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from sawbound.engine.keys import SHORTEST, Keys
 from sawbound.engine.lists import Lists, Origin, append, collect, with_route
-from sawbound.engine.rules import Level
+from sawbound.engine.rules import Level, Masks, Values
 from sawbound.engine.square.board import WEST, contacts, heading, shortcut
 from sawbound.engine.square.grid import SIDE, east, load, north, occupied_rows, only, store
 from sawbound.engine.square.path import MOVES, Path, below, key_of, newest, path_of
@@ -35,8 +35,11 @@ _STRIDES = np.array([1, SIDE, -1, -SIDE])  # by direction
 _MOVE_DIRECTIONS = np.array([0, 1, 3])
 _ALWAYS = -1
 
-# What remembering a cell is worth, by its distance from the head; 0 stands for out of reach.
-_CLOSENESS = np.exp(-0.55 * np.arange(MOST_DISTANCE + 1)) * (np.arange(MOST_DISTANCE + 1) > 0)
+# How fast a cell's worth falls with its distance from the head, by the steps of growth to come.
+# A far cell pays only once a long chain of states carries it, and a step adds one link.
+_DECAYS = (0.62, 0.52, 0.45, 0.4, 0.36)
+_DISTANCES = np.arange(MOST_DISTANCE + 1)  # 0 stands for out of reach
+_SHUT_IN = 0.1  # sides; a head in a pocket can still meet a cell that has none open
 
 # A row for each shortcut of a state: its path's three fields, the direction of its first step, its
 # origin, and a cell that must stay dead after the move (or _ALWAYS).
@@ -55,9 +58,12 @@ class ShortcutRules:
 
     successors = variants
 
-    def closeness(self, keys: Keys, masks: NDArray[np.int64]) -> NDArray[np.float64]:
+    def closeness(self, keys: Keys, masks: Masks, steps_to_come: int) -> Values:
+        decay = _DECAYS[min(steps_to_come, len(_DECAYS) - 1)]
         values = np.zeros(masks.shape)
-        _closeness(keys, new_window(), masks, values)
+        _closeness(
+            keys, new_window(), masks, np.exp(-decay * _DISTANCES) * (_DISTANCES > 0), values
+        )
         return values
 
 
@@ -219,9 +225,17 @@ def _add_flip(window: Window, path: Path, new: int, cell: int, table: Table, cou
     return _add(table, count, path, WEST if new else first, origin, cell)
 
 
+@inlined
+def _open_sides(window: Window, cell: int) -> int:
+    shut = 0
+    for stride in (1, SIDE, -1, -SIDE):
+        shut += has(window, BLOCKED, cell + stride) | has(window, DEAD, cell + stride)
+    return 4 - shut
+
+
 @kernel
 def _closeness(
-    keys: Keys, window: Window, masks: NDArray[np.int64], values: NDArray[np.float64]
+    keys: Keys, window: Window, masks: Masks, by_distance: Values, values: Values
 ) -> None:
     for state in range(len(keys)):
         path = path_of(keys[state])
@@ -240,7 +254,7 @@ def _closeness(
             while wanted:
                 index = lowest_bit(wanted)
                 wanted &= wanted - 1
-                value = float_at(_CLOSENESS, distance_to(window, stages, index))
-                value *= 1 + (index == path.cells - 1)  # the rest of the walk lies behind B
+                value = float_at(by_distance, distance_to(window, stages, index))
+                value *= _open_sides(window, int_at(window.cells, index)) + _SHUT_IN
                 for kind in range(2):
                     values[slot, kind] += value * (masks[slot, kind] >> index + 1 & 1)
