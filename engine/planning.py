@@ -38,13 +38,19 @@ _RUN_COST = {
     6: Cost(160, 16, 30e-6),
 }
 _REFINE_COST = {
-    2: Cost(150, 70, 33e-6),
+    2: Cost(110, 45, 30e-6),
     3: Cost(200, 70, 40e-6),
     4: Cost(220, 70, 45e-6),
     5: Cost(280, 70, 55e-6),
     6: Cost(300, 70, 70e-6),
 }
-_REFINED = ((2_500_000, 2.665441), (20_000_000, 2.662235))  # planar states and bounds
+_REFINED = {  # planar bounds, and the states that gave them
+    2.671837: 125_000,
+    2.667032: 1_000_000,
+    2.663456: 8_000_000,
+    2.660858: 64_000_000,
+}
+_SLOPE = 2.35  # of 1 / (bound - mu) against log(states), between stages of one pace
 _MU = 2.63815853
 _START_SECONDS = 2.0
 _FIXED_DISK_BYTES = 1 << 20
@@ -103,9 +109,8 @@ def states_for_bound(bound: float) -> int:
     """The refinement that reaches a bound, if 1 / (bound - mu) stays linear in log(states)."""
     if not _MU < bound < 3:
         raise SawboundError(f"the bound must lie between {_MU}, the estimate of mu, and 3")
-    (small, high), (large, low) = _REFINED
-    slope = (1 / (low - _MU) - 1 / (high - _MU)) / math.log(large / small)
-    logarithm = math.log(large) + (1 / (bound - _MU) - 1 / (low - _MU)) / slope
+    nearest = max((known for known in _REFINED if known <= bound), default=min(_REFINED))
+    logarithm = math.log(_REFINED[nearest]) + (1 / (bound - _MU) - 1 / (nearest - _MU)) / _SLOPE
     if logarithm > math.log(MOST_STATES):
         raise SawboundError(f"a bound of {bound} would take more than {MOST_STATES:,} states")
     return max(LEAST_STATES, math.ceil(math.exp(logarithm)))

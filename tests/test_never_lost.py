@@ -17,6 +17,7 @@ from faults import COSTLY_SORT_KEY, SMALL_LAYOUT
 
 from sawbound import engine
 from sawbound.engine import job, session
+from sawbound.engine.refinement import schedule
 from sawbound.storage import budget, data_folder
 
 FAULTS = [sys.executable, str(Path(__file__).with_name("faults.py"))]
@@ -134,6 +135,17 @@ def test_a_tiny_time_limit_stops_at_every_step_and_still_ends(unbroken, tmp_path
         assert stops < 1000
     assert stops > 50
     assert_same(outcome, unbroken[name])
+
+
+def test_a_large_planar_stage_also_ends_the_same_when_stopped_at_every_step(tmp_path, monkeypatch):
+    monkeypatch.setattr(schedule, "_LARGE_PLANAR", 100)
+    arguments = ["refine", "--states", 300, "--json", "--dir"]
+    expected, stops = sawbound(*arguments, tmp_path / "whole").json, 0
+    while (outcome := sawbound(*arguments, tmp_path / "run", "--time-limit", ".001")).code == 75:
+        stops += 1
+        assert stops < 1000
+    assert stops > 50
+    assert_same(outcome, expected)
 
 
 def test_a_refinement_out_of_time_reports_its_best_bound(unbroken, tmp_path):

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from commands import ROOT
 
+from sawbound import engine
+from sawbound.engine.refinement import schedule
 from sawbound.tools.published import ESTIMATE, PUBLISHED
 
 EIGENVALUES = [
@@ -58,6 +60,22 @@ def test_refinement_beats_the_paper_with_the_same_states(finished):
     result = finished(states=100_000)
     assert ESTIMATE < result.bound <= 2.6728
     assert (result.state_count, result.level) == (100_000, "plain")
+
+
+def test_a_large_planar_stage_trades_a_little_of_the_bound_for_less_work(
+    finished, tmp_path, monkeypatch
+):
+    same_size, smaller = finished(states=100_000), finished(states=70_000)
+    thorough = sizes_of_stage(12_500, 100_000)
+    monkeypatch.setattr(schedule, "_LARGE_PLANAR", 50_000)
+    brisk = sizes_of_stage(12_500, 100_000)
+    assert max(brisk) < 0.85 * max(thorough) and sum(brisk) < 0.7 * sum(thorough)
+    assert same_size.bound < engine.refine(100_000, tmp_path).bound < smaller.bound
+
+
+def sizes_of_stage(states, target):
+    steps = schedule.steps_of_stage(states, target, 2)
+    return [size for phase, size in steps if phase != "balance"]
 
 
 def test_dimension_three(finished):

@@ -121,15 +121,16 @@ def test_kept_cells_follow_the_route():
     assert kept_cells(run, 6) == 0b1000_0111
 
 
-@given(states(2))
-def test_closeness_falls_with_the_distance_round_the_path(key):
+@given(states(2), st.sampled_from([(0, 0.62), (2, 0.45), (30, 0.36)]))
+def test_closeness_falls_with_the_distance_round_the_path(key, outlook):
+    steps_to_come, decay = outlook
     cells = cells_of(key, 2)
     head, oldest = (1, 0), cells[-1]
     if head in cells or not is_in_the_open(head, cells):
         return
     masks = np.zeros((3, 2), np.int64)
     masks[0, 0] = 1 << len(cells)
-    values = refinable_rules(2).closeness(read_only(np.array([key])), masks, 0)
+    values = refinable_rules(2).closeness(read_only(np.array([key])), masks, steps_to_come)
     front, seen, steps = {head}, {head}, 0
     while oldest not in seen and steps < 24:
         live = [c for c in front if c not in cells and (c == head or is_in_the_open(c, cells))]
@@ -137,5 +138,6 @@ def test_closeness_falls_with_the_distance_round_the_path(key):
         seen, steps = seen | front, steps + 1
     sides = [stepped(oldest, way) for way in range(4)]
     exposure = 0.1 + sum(side not in cells and is_in_the_open(side, cells) for side in sides)
-    assert values[0, 0] == pytest.approx(exposure * np.exp(-0.62 * steps) if oldest in seen else 0)
+    expected = exposure * np.exp(-decay * steps) if oldest in seen else 0
+    assert values[0, 0] == pytest.approx(expected)
     assert np.count_nonzero(values[1:]) == values[0, 1] == 0

@@ -60,10 +60,9 @@ class ShortcutRules:
 
     def closeness(self, keys: Keys, masks: Masks, steps_to_come: int) -> Values:
         decay = _DECAYS[min(steps_to_come, len(_DECAYS) - 1)]
+        by_distance = np.exp(-decay * _DISTANCES) * (_DISTANCES > 0)
         values = np.zeros(masks.shape)
-        _closeness(
-            keys, new_window(), masks, np.exp(-decay * _DISTANCES) * (_DISTANCES > 0), values
-        )
+        _closeness(keys, new_window(), masks, by_distance, values)
         return values
 
 
