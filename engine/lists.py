@@ -60,7 +60,7 @@ def kept_cells(origin: int, cells: int) -> int:
 
 def collect(slots: int, fill: Callable[[Lists], None]) -> Lists:
     """Run a kernel that appends paths and sets `bounds[1:]`; again with more room if it ran out."""
-    room = 7 * slots + 64
+    room = 12 * slots + 64
     while True:
         lists = Lists(
             np.zeros(slots + 1, np.int32), np.empty(room, np.int64), np.empty(room, np.int32)

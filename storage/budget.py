@@ -1,9 +1,11 @@
 """The memory budget: large arrays live in RAM while it lasts, and in mapped files after that."""
 
+import ctypes
 import mmap
 import os
 import tempfile
 import weakref
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,8 @@ INTERPRETER_BYTES = 2 * PROCESS_BYTES  # the checker has a process of its own
 THREAD_BYTES = 56 * MIB  # the buffers for one block, with three moves a state
 _SORT_SHARE = 8  # one part in this many is for sorting
 _SORT_BYTES_A_KEY = 64
+_M_TOP_PAD, _M_MMAP_THRESHOLD = -2, -3  # see mallopt(3)
+_HEAP_BYTES = 64 * MIB  # glibc gives threads their memory in heaps of this size
 
 
 def format_size(size: float) -> str:
@@ -67,11 +71,11 @@ def own_memory(process: psutil.Process) -> int:
 
 
 def _keep_buffers_between_blocks() -> None:
-    """Stop glibc from returning a thread's buffers to the system, to be faulted in again.
-
-    It keeps up to twice the largest chunk freed so far: see M_MMAP_THRESHOLD in mallopt(3).
-    """
-    np.empty(THREAD_BYTES // 2, np.uint8)
+    """Stop glibc from returning a thread's buffers to the system, to be faulted in again."""
+    with suppress(AttributeError):  # another C library
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(_M_MMAP_THRESHOLD, _HEAP_BYTES // 2)
+        mallopt(_M_TOP_PAD, _HEAP_BYTES)
 
 
 class Budget:
@@ -99,7 +103,9 @@ class Budget:
         self.bytes_in_memory = 0
         self.bytes_mapped = 0
         self._scratch = scratch
-        _keep_buffers_between_blocks()
+        if self.array_bytes >= 4 * self.threads * _HEAP_BYTES:
+            self.array_bytes -= self.threads * _HEAP_BYTES
+            _keep_buffers_between_blocks()
 
     def zeros(self, length: int, dtype: DTypeLike) -> NDArray[Any]:
         size = length * np.dtype(dtype).itemsize
