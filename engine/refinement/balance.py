@@ -22,22 +22,22 @@ def balance(job: Job, section: Tree) -> None:
         if step[1][0] == "f":
             section["flow"] = pushed(job, section["choice"], section["flow"].array)
         else:
-            weights, scale = section["weights"].array, 1 / section["estimate"]
-            out = job.budget.zeros(len(weights), np.float32)
-            if step[1][0] == "c":
-                ranks = _favouring_length(job, section["keys"].array, weights)
-                section["choice"], sweep = choose(
-                    job, section["children"], weights, scale, out, ranks
-                )
-            else:
-                sweep = multiply(
-                    job, ShardReader(section["choice"], job.layout), weights, scale, out
-                )
-            section.update(weights=Vector(out), estimate=sweep.estimate)
-            job.monitor.estimate = sweep.estimate
+            _update_weights(job, section, choosing=step[1][0] == "c")
         step[1] = step[1][1:]
         job.reached()
     del section["steps"][0]
+
+
+def _update_weights(job: Job, section: Tree, choosing: bool) -> None:
+    weights, scale = section["weights"].array, 1 / section["estimate"]
+    out = job.budget.zeros(len(weights), np.float32)
+    if choosing:
+        ranks = _favouring_length(job, section["keys"].array, weights)
+        section["choice"], sweep = choose(job, section["children"], weights, scale, out, ranks)
+    else:
+        sweep = multiply(job, ShardReader(section["choice"], job.layout), weights, scale, out)
+    section.update(weights=Vector(out), estimate=sweep.estimate)
+    job.monitor.estimate = sweep.estimate
 
 
 def _favouring_length(job: Job, keys: Keys, weights: Weights) -> Weights:
