@@ -103,7 +103,7 @@ class Budget:
         self.bytes_in_memory = 0
         self.bytes_mapped = 0
         self._scratch = scratch
-        if self.array_bytes >= 4 * self.threads * _HEAP_BYTES:
+        if self.array_bytes >= 4 * self.threads * _HEAP_BYTES:  # speed, where memory is ample
             self.array_bytes -= self.threads * _HEAP_BYTES
             _keep_buffers_between_blocks()
 

@@ -21,12 +21,15 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
-@pytest.mark.parametrize("run_states", [37, 1 << 16])
-def test_export_writes_the_documented_files(run_states, tmp_path, output, monkeypatch):
+@pytest.mark.parametrize(("run_states", "memory"), [(37, 0), (37, 2**30), (1 << 16, 0)])
+def test_export_writes_the_documented_files(run_states, memory, tmp_path, output, monkeypatch):
     monkeypatch.setattr("sawbound.tools.export._SHORTEST_RUN", run_states)
+    monkeypatch.setattr("sawbound.tools.export._LONGEST_RUN", run_states)
     certificate, reports = build(2, "plain", 10), []
     folder = write(certificate, tmp_path / "certificate")
-    k = export(folder, output / "k10", threads=1, memory=0, progress=lambda *r: reports.append(r))
+    k = export(
+        folder, output / "k10", threads=3, memory=memory, progress=lambda *r: reports.append(r)
+    )
     assert k == 10
     assert verify(output / "k10", **LIMITS).ratio == verify(folder, **LIMITS).ratio
     (tmp_path / "expected").mkdir()

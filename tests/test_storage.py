@@ -132,6 +132,16 @@ def test_a_foreign_checkpoint_is_refused(tmp_path_factory, text):
         read_checkpoint(root)
 
 
+def test_buffers_that_threads_keep_are_paid_for_and_only_by_an_ample_budget(tmp_path, monkeypatch):
+    calls = []
+    monkeypatch.setattr(budget, "_keep_buffers_between_blocks", lambda: calls.append(1))
+    Budget(512 * MIB, 2, tmp_path)
+    assert not calls
+    one, two = (Budget(8192 * MIB, threads, tmp_path) for threads in (1, 2))
+    assert len(calls) == 2
+    assert one.array_bytes - two.array_bytes == budget.THREAD_BYTES + 64 * MIB
+
+
 def test_arrays_past_the_budget_are_mapped(tmp_path):
     limited = Budget(512 * MIB, 2, tmp_path)
     inside = limited.zeros(limited.array_bytes, np.uint8)

@@ -8,6 +8,8 @@ import math
 import os
 import tempfile
 from collections.abc import Callable, Iterator
+from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +19,8 @@ from numpy.typing import NDArray
 from sawbound.tools.checker import RejectedError, verify
 from sawbound.tools.checker.exchange import index_type
 from sawbound.tools.checker.files import reserve
-from sawbound.tools.checker.keys import to_exchange
+from sawbound.tools.checker.keys import Words, to_exchange
+from sawbound.tools.checker.pool import in_order
 from sawbound.tools.checker.scan import INTERPRETER_BYTES, open_source
 from sawbound.tools.checker.source import NO_CHILD, Source
 
@@ -52,7 +55,7 @@ def export(
                 progress((finished_passes * source.states + states) // _PASSES, source.states)
 
         with tempfile.TemporaryDirectory(".partial", "export-", Path(f"{prefix}.v").parent) as name:
-            drafts = _Drafts(source, Path(name), memory)
+            drafts = _Drafts(source, Path(name), threads, memory)
             verify(
                 certificate_folder,
                 threads=threads,
@@ -87,10 +90,11 @@ class _Drafts:
     A run is a range of ids short enough to be rearranged in memory.
     """
 
-    def __init__(self, source: Source, folder: Path, memory: int) -> None:
+    def __init__(self, source: Source, folder: Path, threads: int, memory: int) -> None:
         self._source, self._folder = source, folder
         affordable = (memory - INTERPRETER_BYTES) // _BYTES_PER_RUN_STATE
         self._run_states = max(_SHORTEST_RUN, min(affordable, _LONGEST_RUN))
+        self._threads = max(1, min(threads, affordable // self._run_states))
         index = index_type(source.states)
         self._keys = self._create("keys", "<u8")
         self._chosen = self._create("chosen", index, 3)
@@ -99,17 +103,19 @@ class _Drafts:
         self._destinations = self._create("destinations", "<u4")  # of each row, within its run
 
     def sort_keys(self) -> Iterator[int]:
-        for start, stop in self._runs():
-            self._keys[start:stop] = to_exchange(self._source.keys(np.arange(start, stop)))
-            yield stop
+        def copy(run: slice) -> None:
+            self._keys[run] = self._exchange_keys(run)
+
+        yield from self._on_each_run(copy)
         self._keys.sort()  # quicksort: in place, and its passes are sequential
 
     def renumber(self) -> Iterator[int]:
-        for start, stop in self._runs():
-            keys = to_exchange(self._source.keys(np.arange(start, stop)))
+        def look_up(run: slice) -> None:
+            keys = self._exchange_keys(run)
             order = keys.argsort()  # sorted queries sweep the file once
-            self._new_ids[start:stop][order] = self._keys.searchsorted(keys[order])
-            yield stop
+            self._new_ids[run][order] = self._keys.searchsorted(keys[order])
+
+        return self._on_each_run(look_up)
 
     def distribute(self) -> Iterator[int]:
         """Append each state's row to the run that its new id is in."""
@@ -131,10 +137,12 @@ class _Drafts:
 
     def settle(self) -> Iterator[int]:
         """Put the rows of each run in order."""
-        for start, stop in self._runs():
+
+        def rearrange(run: slice) -> None:
             for array in (self._chosen, self._values):
-                array[start:stop][self._destinations[start:stop]] = array[start:stop].copy()
-            yield stop
+                array[run][self._destinations[run]] = array[run].copy()
+
+        return self._on_each_run(rearrange)
 
     def publish(self, prefix: str | os.PathLike[str]) -> None:
         for array in (self._chosen, self._values, self._keys):
@@ -144,9 +152,19 @@ class _Drafts:
         for suffix in ("chosen", "v", "keys"):
             (self._folder / suffix).replace(f"{prefix}.{suffix}")
 
-    def _runs(self) -> Iterator[tuple[int, int]]:
-        for start in range(0, self._source.states, self._run_states):
-            yield start, min(start + self._run_states, self._source.states)
+    def _on_each_run(self, work: Callable[[slice], None]) -> Iterator[int]:
+        def task(start: int) -> Iterator[int]:
+            stop = min(start + self._run_states, self._source.states)
+            work(slice(start, stop))
+            yield stop
+
+        starts = range(0, self._source.states, self._run_states)
+        with closing(in_order((partial(task, start) for start in starts), self._threads)) as runs:
+            for stops in runs:
+                yield from stops
+
+    def _exchange_keys(self, run: slice) -> Words:
+        return to_exchange(self._source.keys(np.arange(run.start, run.stop)))
 
     def _create(self, name: str, dtype: str, *row_shape: int) -> np.memmap[Any, Any]:
         shape, path = (self._source.states, *row_shape), self._folder / name
