@@ -49,6 +49,7 @@ _REFINED = {  # planar bounds, and the states that gave them
     2.667032: 1_000_000,
     2.663456: 8_000_000,
     2.660858: 64_000_000,
+    2.658588: 520_000_000,
 }
 _SLOPE = 2.35  # of 1 / (bound - mu) against log(states), between stages of one pace
 _MU = 2.63815853
