@@ -8,7 +8,7 @@ from pathlib import Path
 
 from sawbound.engine.checking import Checker
 from sawbound.engine.monitor import Monitor, Progress
-from sawbound.storage.budget import Budget
+from sawbound.storage.budget import Budget, keep_buffers_between_blocks
 from sawbound.storage.checkpoint import Checkpoint, Tree
 from sawbound.storage.data_folder import DATA, DataFolder
 from sawbound.storage.shards import Layout
@@ -43,6 +43,8 @@ class Job:
         self.root = root
         self.resources = resources
         self.budget = Budget(resources.memory, resources.threads, root / DATA, 2 * dimension - 1)
+        if self.budget.affords_kept_buffers:
+            keep_buffers_between_blocks()
         self.monitor = Monitor(root, self.budget, resources.progress or (lambda _: None))
         self.workers = Workers(self.budget.threads, self.poll)
         self.checker = Checker(self.budget, self.monitor, self.poll)

@@ -70,7 +70,7 @@ def own_memory(process: psutil.Process) -> int:
     return int(usage.rss - getattr(usage, "shared", 0))
 
 
-def _keep_buffers_between_blocks() -> None:
+def keep_buffers_between_blocks() -> None:
     """Stop glibc from returning a thread's buffers to the system, to be faulted in again."""
     with suppress(AttributeError):  # another C library
         mallopt = ctypes.CDLL(None).mallopt
@@ -103,9 +103,9 @@ class Budget:
         self.bytes_in_memory = 0
         self.bytes_mapped = 0
         self._scratch = scratch
-        if self.array_bytes >= 4 * self.threads * _HEAP_BYTES:  # speed, where memory is ample
+        self.affords_kept_buffers = self.array_bytes >= 4 * self.threads * _HEAP_BYTES
+        if self.affords_kept_buffers:
             self.array_bytes -= self.threads * _HEAP_BYTES
-            _keep_buffers_between_blocks()
 
     def zeros(self, length: int, dtype: DTypeLike) -> NDArray[Any]:
         size = length * np.dtype(dtype).itemsize

@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from sawbound.engine import job
 from sawbound.engine.keys import LENGTH_MASK, place_values
 from sawbound.engine.methods import refinable_rules
 from sawbound.engine.search import index_of, longest_prefixes
@@ -134,11 +135,12 @@ def test_a_foreign_checkpoint_is_refused(tmp_path_factory, text):
 
 def test_buffers_that_threads_keep_are_paid_for_and_only_by_an_ample_budget(tmp_path, monkeypatch):
     calls = []
-    monkeypatch.setattr(budget, "_keep_buffers_between_blocks", lambda: calls.append(1))
-    Budget(512 * MIB, 2, tmp_path)
+    monkeypatch.setattr(job, "keep_buffers_between_blocks", lambda: calls.append(1))
+    job.Job(tmp_path, job.Resources(threads=2, memory=512 * MIB), 2).close()
     assert not calls
+    job.Job(tmp_path, job.Resources(threads=2, memory=8192 * MIB), 2).close()
+    assert calls
     one, two = (Budget(8192 * MIB, threads, tmp_path) for threads in (1, 2))
-    assert len(calls) == 2
     assert one.array_bytes - two.array_bytes == budget.THREAD_BYTES + 64 * MIB
 
 
