@@ -139,7 +139,7 @@ def test_buffers_that_threads_keep_are_paid_for_and_only_by_an_ample_budget(tmp_
     job.Job(tmp_path, job.Resources(threads=2, memory=512 * MIB), 2).close()
     assert not calls
     job.Job(tmp_path, job.Resources(threads=2, memory=8192 * MIB), 2).close()
-    assert calls
+    assert len(calls) == 1
     one, two = (Budget(8192 * MIB, threads, tmp_path) for threads in (1, 2))
     assert one.array_bytes - two.array_bytes == budget.THREAD_BYTES + 64 * MIB
 
