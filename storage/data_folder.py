@@ -109,17 +109,18 @@ class DataFolder:
         return FileWriter(self, self.new_name(label), separate)
 
     def write(self, label: str, array: NDArray[Any]) -> Vector:
+        return Vector.mapped(self._write_whole(label, array), array.dtype)
+
+    def _write_whole(self, label: str, array: NDArray[Any]) -> DataFile:
         with self.writer(label) as writer:
             writer.write(array)
-            return Vector.mapped(writer.finish(), array.dtype)
+            return writer.finish()
 
     def write_in_pieces(self, label: str, array: NDArray[Any], workers: Workers) -> DataFile:
         """One thread hashes the array while the others write it."""
         content = np.frombuffer(array, np.uint8).data
         if len(content) <= PIECE_BYTES:
-            with self.writer(label) as writer:
-                writer.write(array)
-                return writer.finish()
+            return self._write_whole(label, array)
         file = self.adopt(DataFile(self.root, self.new_name(label), len(content), ""))
         file.path.touch(exist_ok=False)
 

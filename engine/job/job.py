@@ -14,7 +14,7 @@ from ...storage.lock import Lock
 from ...storage.shards import Layout
 from ...storage.sorted_runs import Sorter
 from ...storage.workers import Workers
-from ..lattices.catalogue import HYPERCUBIC, lattice_of
+from ..lattices.catalogue import HYPERCUBIC, Lattice
 from .checker_process import Checker
 from .monitor import Monitor, Progress
 from .sections import RunState
@@ -48,13 +48,10 @@ class PauseRequested(Exception):  # noqa: N818
 class Job:
     state: RunState  # set by whoever opens the directory
 
-    def __init__(
-        self, root: Path, resources: Resources, dimension: int, lattice: str = HYPERCUBIC
-    ) -> None:
+    def __init__(self, root: Path, resources: Resources, lattice: Lattice) -> None:
         self.root = root
         self.resources = resources
-        moves = lattice_of(dimension, lattice).moves
-        self.budget = Budget(resources.memory, resources.threads, root / DATA, moves)
+        self.budget = Budget(resources.memory, resources.threads, root / DATA, lattice.moves)
         if self.budget.affords_kept_buffers:
             keep_buffers_between_blocks()
         self.signals = Deferral()

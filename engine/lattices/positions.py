@@ -60,7 +60,7 @@ def geometry_of(lattice: Lattice) -> Geometry:
         slot_steps=slot_steps,
         slot_directions=slot_directions,
         naming=naming_table(lattice),
-        places=place_values(lattice.dimension, lattice.name),
+        places=place_values(lattice),
         radix=lattice.radix,
         barring=lattice.reverse(0) if lattice.is_named else NOT_BARRED,
     )

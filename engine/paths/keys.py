@@ -7,31 +7,29 @@ from numpy.typing import NDArray
 
 from ...storage.intrinsics import int_at
 from ...storage.jit import inlined
-from ..lattices.catalogue import HYPERCUBIC, HYPERCUBICS, lattice_of
+from ..lattices.catalogue import Lattice
 
 Keys = NDArray[np.int64]
 
 LENGTH_BITS = 6
 LENGTH_MASK = (1 << LENGTH_BITS) - 1
 SHORTEST = 2  # the key of the two-cell path, a prefix of every other
-MOST_CELLS = {dimension: lattice.most_cells for dimension, lattice in HYPERCUBICS.items()}
 
 
 @cache
-def place_values(dimension: int, name: str = HYPERCUBIC) -> NDArray[np.int64]:
+def place_values(lattice: Lattice) -> NDArray[np.int64]:
     """`places[n]` is the value, in a key, of the digit that adds the n-th cell.
 
     So the extensions of an n-cell path have keys within `places[n]` of its own.
     """
-    lattice = lattice_of(dimension, name)
     most = lattice.most_cells
     values = [lattice.radix ** (most - max(n, 2)) << LENGTH_BITS for n in range(most + 1)]
     return np.array([min(value, 2**63 - 1) for value in values], np.int64)
 
 
-def prefixes_of(key: int, dimension: int, name: str = HYPERCUBIC) -> list[int]:
+def prefixes_of(key: int, lattice: Lattice) -> list[int]:
     """The keys of a path and of its prefixes, longest first. For plain Python."""
-    places = place_values(dimension, name).tolist()
+    places = place_values(lattice).tolist()
     return [key - key % places[cells] + cells for cells in range(cell_count(key), 1, -1)]
 
 

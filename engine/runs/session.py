@@ -38,7 +38,7 @@ def work_on(root: Path, settings: Settings, resources: Resources) -> Result:
     """Start or continue the run in a directory."""
     try:
         fit_loaded_process()
-        job = Job(root, resources, settings.dimension, settings.lattice)
+        job = Job(root, resources, lattice_in(settings))
         with job.signals, closing(job):
             return _work(job, settings)
     except OSError as error:
@@ -166,4 +166,4 @@ def _method_for(job: Job, settings: Settings) -> Method:
         from ..strips.method import StripMethod  # other runs need not load its kernels
 
         return StripMethod(job, settings.parameters)
-    return PathMethod(job, refinable_rules(settings.dimension, settings.lattice))
+    return PathMethod(job, refinable_rules(lattice_in(settings)))

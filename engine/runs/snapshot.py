@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from ...storage.data_folder import DataFile, Vector
 from ...storage.errors import DamagedFileError
-from ..job.settings import RefineSettings, RunSettings, StripSettings
-from ..lattices.catalogue import Lattice, lattice_of
+from ..job.settings import RefineSettings, RunSettings, StripSettings, lattice_in
+from ..lattices.catalogue import Lattice
 from ..lattices.methods import rules_for
 from ..paths.keys import LENGTH_MASK, Keys, prefixes_of
 from ..paths.rules import Rules
@@ -45,7 +45,7 @@ class Snapshot:
         assert not isinstance(saved.settings, StripSettings)  # see strips/snapshot.py
         self.settings = saved.settings
         self.rules = rules = rules_for(self.settings)
-        self.lattice, self.level = lattice_of(rules.dimension, self.settings.lattice), rules.level
+        self.lattice, self.level = lattice_in(self.settings), rules.level
         self.start_cells = rules.start & LENGTH_MASK
         self.tightest = saved.proof.tightest if saved.proof else None
         self.keys: Keys = Vector(np.empty(0, np.int64)).array
@@ -71,7 +71,7 @@ class Snapshot:
 
     def known_prefix(self, key: int) -> int | None:
         """The key of a path's longest prefix that is a state."""
-        prefixes = prefixes_of(key, self.lattice.dimension, self.lattice.name)
+        prefixes = prefixes_of(key, self.lattice)
         return next((prefix for prefix in prefixes if self.id_of(prefix) is not None), None)
 
     def chosen(self, state: int) -> list[int] | None:

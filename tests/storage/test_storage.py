@@ -17,6 +17,7 @@ from hypothesis import strategies as st
 from sawbound.engine.job import job
 from sawbound.engine.job.sections import RunState
 from sawbound.engine.job.settings import RunSettings
+from sawbound.engine.lattices.catalogue import SQUARE
 from sawbound.storage import budget, child_lists, data_folder, frames, sorted_runs, state_store
 from sawbound.storage.assembly import Assembler
 from sawbound.storage.budget import MIB, Budget
@@ -162,7 +163,7 @@ def test_a_slow_save_makes_the_next_one_wait_longer(tmp_path, monkeypatch):
         now += 30 if len(saves) == 2 else 1
 
     monkeypatch.setattr(job, "time", SimpleNamespace(monotonic=lambda: now))
-    work = job.Job(tmp_path, job.Resources(), 2)
+    work = job.Job(tmp_path, job.Resources(), SQUARE)
     work.state = RunState(RunSettings(4), Layout(), work.monitor.usage)
     monkeypatch.setattr(work.checkpoint, "save", save)
     while len(saves) < 4:
@@ -199,9 +200,9 @@ def test_a_foreign_checkpoint_is_refused(tmp_path_factory, text):
 def test_buffers_that_threads_keep_are_paid_for_and_only_by_an_ample_budget(tmp_path, monkeypatch):
     calls = []
     monkeypatch.setattr(job, "keep_buffers_between_blocks", lambda: calls.append(1))
-    job.Job(tmp_path, job.Resources(threads=2, memory=512 * MIB), 2).close()
+    job.Job(tmp_path, job.Resources(threads=2, memory=512 * MIB), SQUARE).close()
     assert not calls
-    job.Job(tmp_path, job.Resources(threads=2, memory=8192 * MIB), 2).close()
+    job.Job(tmp_path, job.Resources(threads=2, memory=8192 * MIB), SQUARE).close()
     assert len(calls) == 1
     four, five = (Budget(8192 * MIB, threads, tmp_path) for threads in (4, 5))
     assert four.array_bytes - five.array_bytes == budget.THREAD_BYTES + 64 * MIB

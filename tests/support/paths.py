@@ -9,7 +9,7 @@ from sawbound.engine.lattices.methods import refinable_rules
 from sawbound.engine.paths.notation import cells_of, key_of_cells, move_directions
 from sawbound.storage.data_folder import read_only
 
-rules_of = cache(lambda lattice: refinable_rules(lattice.dimension, lattice.name))
+rules_of = cache(refinable_rules)
 
 
 @st.composite

@@ -16,7 +16,7 @@ import numpy as np
 from ...engine import Result, open_run, refine, run
 from ...engine.job.job import Job, Resources
 from ...engine.job.sections import read_state
-from ...engine.job.settings import LEAST_STATES
+from ...engine.job.settings import LEAST_STATES, lattice_in
 from ...engine.phases.sweeps import choose, multiply
 from ...engine.runs.api import strips
 from ...storage.data_folder import read_only
@@ -93,8 +93,9 @@ def _sweeps(directory: Path, counts: list[int]) -> dict[str, Any]:
     with ExitStack() as stack:
         products: dict[str, Callable[[], object]] = {"scipy": lambda: matrix @ weights}
         for threads in counts:
-            job = Job(directory, Resources(threads=threads), result.dimension)
-            stack.enter_context(closing(job)).state = read_state(directory)
+            saved = read_state(directory)
+            job = Job(directory, Resources(threads=threads), lattice_in(saved.settings))
+            stack.enter_context(closing(job)).state = saved
             assert job.state.children is not None
             choice, _ = choose(job, job.state.children, weights, 1.0, out, ranks=weights)
             products[str(threads)] = partial(multiply, job, choice, weights, 1.0, out)

@@ -5,6 +5,7 @@ from ....storage.jit import helper, inlined, kernel
 from ...paths.keys import Keys, place_values
 from ...paths.lists import Lists, Origin, append, collect
 from ...paths.rules import Level
+from ..catalogue import SQUARE
 from .allowance import Policy, allowance_of
 from .path import MOVES, Path, below, key_of, moved, newest, path_of
 from .planarity import (
@@ -23,7 +24,7 @@ from .simplifications import newer_corner, origin_of, pushable_bends, pushed_in
 class PaperRules:
     """The switches are sections 4.3 (line), 4.4 (lacking), 5 (two_pass, staged) and 4.2 (tail)."""
 
-    dimension, moves, places = 2, 3, place_values(2)
+    dimension, moves, places = 2, 3, place_values(SQUARE)
 
     def __init__(
         self,

@@ -6,10 +6,11 @@ import numpy as np
 
 from ....storage.intrinsics import int_at
 from ....storage.jit import inlined
-from ...paths.keys import LENGTH_BITS, MOST_CELLS, cell_count
+from ...paths.keys import LENGTH_BITS, cell_count
+from ..catalogue import SQUARE
 
 MOVES = 3
-KEY_CELLS = MOST_CELLS[2]
+KEY_CELLS = SQUARE.most_cells
 
 # A key's 36 digits are converted in six groups of six.
 _GROUP = 6

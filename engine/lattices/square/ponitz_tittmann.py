@@ -4,6 +4,7 @@ from ....storage.jit import kernel
 from ...paths.keys import Keys, place_values
 from ...paths.lists import Lists, Origin, append, collect
 from ...paths.rules import Level
+from ..catalogue import SQUARE
 from .path import MOVES, Path, key_of, moved, newest, path_of
 from .planarity import Board, cells_that_fit, head_collides, new_board, swing_head, trace
 
@@ -11,7 +12,7 @@ from .planarity import Board, cells_that_fit, head_collides, new_board, swing_he
 class PonitzTittmannRules:
     """Counts the walks that have no loop of `k` steps or fewer."""
 
-    dimension, moves, places = 2, 3, place_values(2)
+    dimension, moves, places = 2, 3, place_values(SQUARE)
     level: Level = "plain"
 
     def __init__(self, k: int) -> None:

@@ -12,6 +12,7 @@ from ....storage.jit import helper, inlined, kernel
 from ...paths.keys import SHORTEST, Keys, place_values
 from ...paths.lists import Lists, Origin, append, collect, with_route
 from ...paths.rules import Level, Masks, Values
+from ..catalogue import SQUARE
 from .cell_sets import SIDE, east, load, north, occupied_rows, only, store
 from .dead_cells import (
     BLOCKED,
@@ -48,7 +49,7 @@ _TABLE_SHAPE = (512, 6)
 
 
 class ShortcutRules:
-    dimension, moves, places = 2, 3, place_values(2)
+    dimension, moves, places = 2, 3, place_values(SQUARE)
     level: Level = "plain"
     start = SHORTEST
 

@@ -12,6 +12,7 @@ import pytest
 from sawbound import engine
 from sawbound.engine.job.job import Job, Resources
 from sawbound.engine.job.signals import STOPPING, Deferral
+from sawbound.engine.lattices.catalogue import SQUARE
 from support.commands import sawbound
 from support.conditions import METHODS, at_step, paused
 
@@ -87,7 +88,7 @@ def test_a_command_without_handlers_dies_of_sigterm_after_a_checkpoint(tmp_path)
 def test_the_checker_is_deaf_from_its_birth_to_what_stops_a_run(tmp_path, finished, monkeypatch):
     result = finished(8)
     monkeypatch.setattr("sawbound.engine.job.checker_process.subprocess", subprocess)  # no fork
-    job = Job(tmp_path, Resources(), 2)
+    job = Job(tmp_path, Resources(), SQUARE)
     try:
         for number in STOPPING:
             job.checker.start().send_signal(number)

@@ -102,7 +102,7 @@ def test_closeness_falls_with_the_distance_round_the_path(key, outlook):
         return
     masks = np.zeros((3, 2), np.int64)
     masks[0, 0] = 1 << len(cells)
-    values = refinable_rules(2).closeness(read_only(np.array([key])), masks, steps_to_come)
+    values = refinable_rules(SQUARE).closeness(read_only(np.array([key])), masks, steps_to_come)
     front, seen, steps = {head}, {head}, 0
     while oldest not in seen and steps < 24:
         live = [c for c in front if c not in cells and (c == head or is_in_the_open(c, cells))]

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from sawbound.engine.lattices.catalogue import SQUARE
 from sawbound.engine.lattices.methods import refinable_rules
 from sawbound.engine.paths.keys import place_values, prefixes_of
 from sawbound.engine.paths.search import index_of, longest_prefixes
@@ -18,11 +19,11 @@ def test_the_search_finds_the_longest_known_prefix(finished, tmp_path, monkeypat
     ids = {key: state for state, key in enumerate(keys.tolist())}
 
     def longest(path):
-        prefixes = prefixes_of(path, 2)
+        prefixes = prefixes_of(path, SQUARE)
         return next((ids[prefix] for prefix in prefixes if prefix in ids), -1)
 
-    lists = refinable_rules(2).variants(states)
+    lists = refinable_rules(SQUARE).variants(states)
     monkeypatch.setattr(workers, "_SPAN", 64)  # so that chains of prefixes cross the spans
-    index = index_of(keys, place_values(2), Budget(None, 1, tmp_path), workers.Workers(3))
+    index = index_of(keys, place_values(SQUARE), Budget(None, 1, tmp_path), workers.Workers(3))
     found = longest_prefixes(index, lists.paths)
     assert found.tolist() == list(map(longest, lists.paths.tolist()))
