@@ -57,7 +57,7 @@ _NAMED_COST = {
     "honeycomb": Cost(155, 85, 45e-6),
     "bcc": Cost(335, 70, 80e-6),
     "fcc": Cost(670, 70, 175e-6),
-    "diamond": Cost(175, 70, 20e-6),
+    "diamond": Cost(110, 45, 25e-6),  # 1.4 times the disk and memory of its largest run
 }
 # A state of strips has moves in proportion to the width. These are for a width of 16.
 _STRIP_COST = Cost(300, 90, 75e-6)
