@@ -45,10 +45,10 @@ _RUN_COST = {
 }
 _REFINE_COST = {
     2: Cost(110, 45, 30e-6),
-    3: Cost(200, 70, 40e-6),
-    4: Cost(220, 70, 45e-6),
-    5: Cost(280, 70, 55e-6),
-    6: Cost(300, 70, 70e-6),
+    3: Cost(200, 70, 45e-6),
+    4: Cost(220, 70, 60e-6),
+    5: Cost(280, 70, 70e-6),
+    6: Cost(300, 70, 60e-6),
 }
 # Times are those of docs/results.md. Disk is 1.4 times that of a million states or fewer, plus 100
 # bytes: a margin for sorting and longer lists that takes Z^3's figure there to its cost above.
