@@ -1,4 +1,4 @@
-"""Directories that commit 6aa701c wrote still open, and end as it did. See stored/README.md."""
+"""Directories that releases wrote still open, and end as they did. See stored/README.md."""
 
 import json
 import re
@@ -14,7 +14,13 @@ from support.commands import assert_refused, sawbound
 from support.mishaps import assert_same
 
 STORED = Path(__file__).parent / "stored"
-ENDS = json.loads((STORED / "6aa701c.json").read_text())
+RELEASES = ["6aa701c", "1d124fe"]
+ENDS = {
+    work: end
+    for release in RELEASES
+    for work, end in json.loads((STORED / f"{release}.json").read_text()).items()
+}
+FINISHED = [f"{work}-finished" for work in ("run", "refine", "strips", "bounded", "triangular")]
 PIPELINE = ["discover", "store", "link", "solve", "certify", "verify"]
 # The phase that `status` names is the next one after the last checkpoint.
 STOPPED = {
@@ -34,18 +40,24 @@ STOPPED = {
     "refine-verify": "verify",
     "continued-grow": "refine",
 }
+STOPPED_IN_VERSION_2 = {
+    f"{work}-{phase}": shown
+    for work in ("strips", "triangular")
+    for phase, shown in {"grow": "refine", "solve": "link", "verify": "verify"}.items()
+}
 
 
 def unpack(folder):
-    with tarfile.open(STORED / "6aa701c.tar.xz") as archive:
-        # Early releases of Python 3.10 and 3.11 have no filters.
-        archive.extraction_filter = getattr(tarfile, "data_filter", None)
-        archive.extractall(folder)
+    for release in RELEASES:
+        with tarfile.open(STORED / f"{release}.tar.xz") as archive:
+            # Early releases of Python 3.10 and 3.11 have no filters.
+            archive.extraction_filter = getattr(tarfile, "data_filter", None)
+            archive.extractall(folder)
 
 
 @pytest.fixture
 def directory(made_once, tmp_path, name):
-    return shutil.copytree(made_once("stored-6aa701c", unpack) / name, tmp_path / name)
+    return shutil.copytree(made_once("stored", unpack) / name, tmp_path / name)
 
 
 def contents(directory):
@@ -58,7 +70,7 @@ def logged_steps(directory):
     return re.findall(r"^\S+ (.*) took ", log.read_text() if log.exists() else "", re.MULTILINE)
 
 
-@pytest.mark.parametrize("name", ["run-finished", "refine-finished"])
+@pytest.mark.parametrize("name", FINISHED)
 def test_a_finished_run_opens_verifies_and_is_left_as_it_is(directory, name):
     end, before = ENDS[name.split("-")[0]], contents(directory)
     status = sawbound("status", directory, "--json").json
@@ -107,10 +119,35 @@ def test_a_stopped_run_resumes_to_the_same_end_without_rebuilding(directory, nam
         assert growths and not growths & set(resumed)
 
 
-@pytest.mark.parametrize("name", ["refine-finished"])
-def test_a_finished_refinement_goes_on_to_the_same_larger_stage(directory):
-    outcome = sawbound("refine", "--states", 900, "--dir", directory, "--json")
-    assert_same(outcome, ENDS["continued"])
+@pytest.mark.parametrize("name", STOPPED_IN_VERSION_2)
+def test_stopped_strips_and_named_lattices_open_and_resume_to_the_same_end(directory, name):
+    status = sawbound("status", directory, "--json").json
+    assert (status["finished"], status["phase"]) == (False, STOPPED_IN_VERSION_2[name])
+    done = logged_steps(directory)
+    outcome = sawbound("resume", directory, "--json")
+    assert_same(outcome, ENDS[name.split("-")[0]])
+    assert "rebuild" not in outcome.err
+    assert "tables" not in logged_steps(directory)[len(done) :]
+
+
+@pytest.mark.parametrize("name", ["strips-tables"])
+def test_unfinished_tables_are_continued(directory):
+    """The rest of them is rounded by this machine's BLAS, which may move the last digits."""
+    outcome = sawbound("resume", directory, "--json")
+    assert "rebuild" not in outcome.err
+    assert float(outcome.json["bound"]) == pytest.approx(Fraction(ENDS["strips"]["ratio"]), 1e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "command", "end"),
+    [
+        ("refine-finished", "refine --states 900", "continued"),
+        ("strips-finished", "strips --width 4 --states 600", "larger"),
+    ],
+)
+def test_a_finished_run_goes_on_to_the_same_larger_stage(directory, command, end):
+    outcome = sawbound(*command.split(), "--dir", directory, "--json")
+    assert_same(outcome, ENDS[end])
     assert "rebuild" not in outcome.err
 
 
