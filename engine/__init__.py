@@ -3,12 +3,12 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from ..storage.errors import SawboundError
+from ..storage.machine.errors import SawboundError
 
 if TYPE_CHECKING:
-    from .job.monitor import Progress
+    from .job.progress import Progress
+    from .job.result import Interrupted, Result, open_run
     from .runs.api import refine, resume, run
-    from .runs.result import Interrupted, Result, open_run
 
 __all__ = [
     "Interrupted",
@@ -23,8 +23,8 @@ __all__ = [
 
 _HOMES = {
     "runs.api": ("refine", "resume", "run"),
-    "job.monitor": ("Progress",),
-    "runs.result": ("Interrupted", "Result", "open_run"),
+    "job.progress": ("Progress",),
+    "job.result": ("Interrupted", "Result", "open_run"),
 }
 
 

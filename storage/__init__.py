@@ -1,5 +1,3 @@
-"""Bytes on disk and in memory. Nothing here knows geometry, and nothing here is public."""
+"""Run directories: checkpoints, LMDB, shards, sorted runs and the lock. Nothing here is public."""
 
-from .address_space import economise
-
-economise()  # every way into the program passes here before it imports numpy
+from . import machine as machine  # it must act before numpy loads

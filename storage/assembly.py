@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from .budget import Budget
 from .data_folder import DataFolder, Vector
-from .workers import Chore, Workers
+from .machine.budget import Budget
+from .machine.workers import Chore, Workers
 
 Kinds = Sequence[tuple[str, DTypeLike]]  # for each column, the label of its file and its type
 Piece = Sequence[NDArray[Any]]

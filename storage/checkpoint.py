@@ -16,9 +16,9 @@ import xxhash
 
 from .codec import Stored, decode, encode, field_shapes
 from .data_folder import DataFile, DataFolder, UnopenedVector, Vector
-from .errors import DamagedFileError, SawboundError
 from .files import sync, write_atomically
-from .workers import Workers
+from .machine.errors import DamagedFileError, SawboundError
+from .machine.workers import Workers
 
 FORMAT = "sawbound-run"
 VERSION = 2

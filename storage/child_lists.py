@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .intrinsics import LANES, address_of, array_at, int_at, lanes_between, lowest_bit, pick
-from .jit import helper, inlined, kernel
+from .machine.intrinsics import LANES, address_of, array_at, int_at, lanes_between, lowest_bit, pick
+from .machine.jit import helper, inlined, kernel
 
 Ids = NDArray[np.int64]
 Bytes = NDArray[np.uint8]

@@ -16,10 +16,10 @@ import numpy as np
 import xxhash
 from numpy.typing import DTypeLike, NDArray
 
-from .errors import DamagedFileError
 from .files import CHUNK_BYTES, checksum_of, map_file, remove, sync
 from .files import DATA as DATA
-from .workers import Workers
+from .machine.errors import DamagedFileError
+from .machine.workers import Workers
 
 PIECE_BYTES = 1 << 24
 _OUR_NAME = re.compile(r"\d{6,}-.*|\.nfs\w+")

@@ -6,8 +6,8 @@ from pathlib import Path
 from . import writers
 from .checkpoint import COPIES, has_checkpoint
 from .data_folder import DATA
-from .errors import SawboundError
 from .lock import LOCK, STATUS
+from .machine.errors import SawboundError
 
 __all__ = ["CERTIFICATE", "JOURNAL", "LOG", "STATUS", "prepare"]
 

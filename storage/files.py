@@ -1,21 +1,18 @@
 """Checksums, and writes that survive a crash."""
 
-import errno
 import fcntl
 import os
 import shutil
 from contextlib import suppress
 from pathlib import Path
-from typing import IO
 
 import numpy as np
 import xxhash
 
-from .mapping import Mapping
+from .machine.mapping import UNSUPPORTED, Mapping
 
 DATA = "data"  # the folder of a run's files, which may be a link to another file system
 CHUNK_BYTES = 1 << 22
-_UNSUPPORTED = (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP)
 
 
 def checksum_of(path: Path) -> str:
@@ -39,24 +36,10 @@ def sync(path: Path, *, through_drive: bool = True) -> None:
                 return
         os.fsync(descriptor)
     except OSError as error:
-        if error.errno not in _UNSUPPORTED:
+        if error.errno not in UNSUPPORTED:
             raise
     finally:
         os.close(descriptor)
-
-
-def reserve(file: IO[bytes], size: int) -> None:
-    """Give a new file its blocks: a full disk met through a mapping would kill the process."""
-    if hasattr(os, "posix_fallocate"):
-        try:
-            os.posix_fallocate(file.fileno(), 0, size)
-            return
-        except OSError as error:
-            if error.errno not in _UNSUPPORTED:
-                raise
-    for written in range(0, size, CHUNK_BYTES):
-        file.write(bytes(min(CHUNK_BYTES, size - written)))
-    file.flush()
 
 
 def write_atomically(path: Path, text: str, *, durable: bool = True) -> None:

@@ -12,8 +12,8 @@ import numpy as np
 import zstandard
 from numpy.typing import NDArray
 
-from .intrinsics import address_of, call_address
-from .jit import inlined
+from .machine.intrinsics import address_of, call_address
+from .machine.jit import inlined
 
 Bytes = NDArray[np.uint8]
 

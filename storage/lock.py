@@ -17,8 +17,8 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 from . import writers
-from .errors import SawboundError
 from .files import remove
+from .machine.errors import SawboundError
 from .writers import Writer, modified, writers_of
 
 LOCK = "lock"

@@ -14,9 +14,9 @@ import zstandard
 from numpy.typing import NDArray
 
 from .data_folder import DataFile, FileWriter
-from .errors import DamagedFileError
 from .files import map_file
-from .workers import Workers
+from .machine.errors import DamagedFileError
+from .machine.workers import Workers
 
 Shards = list[DataFile | None]  # None stands for a shard still to be written
 

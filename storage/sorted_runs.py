@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from .assembly import Assembler
 from .data_folder import Vector
-from .intrinsics import address_of, array_at
-from .jit import helper, kernel
+from .machine.intrinsics import address_of, array_at
+from .machine.jit import helper, kernel
 
 Words = NDArray[np.int64]
 Columns = list[Words]  # keys alone, or keys and their scores

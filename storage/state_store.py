@@ -23,7 +23,7 @@ from numpy.typing import NDArray
 from . import state_loader
 from .data_folder import DataFile, DataFolder
 from .files import checksum_of, remove
-from .process import child_environment
+from .machine.process import child_environment
 from .state_loader import DATABASE, GROUP_STATES
 
 FIRST_MAP_BYTES = 1 << 24

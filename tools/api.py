@@ -3,11 +3,11 @@
 import re
 from collections.abc import Callable
 
-from ..engine.lattices.catalogue import lattice_of, mismatch
-from ..storage.budget import default_memory, limits_or_defaults
-from ..storage.errors import SawboundError
-from ..storage.quantities import PathName, Quantity, read_limits, read_name
-from . import checker
+from ..engine import checker
+from ..engine.lattices import lattice_of, mismatch
+from ..engine.runs.quantities import PathName, Quantity, read_limits, read_name
+from ..storage.machine.budget import default_memory, limits_or_defaults
+from ..storage.machine.errors import SawboundError
 
 
 def verify(

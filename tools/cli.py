@@ -6,8 +6,8 @@ from fractions import Fraction
 from importlib import import_module
 
 from ..engine.job.settings import DIMENSIONS, METHODS, flag_of
-from ..engine.lattices.catalogue import CHOICES
-from ..storage.process import prepare_command
+from ..engine.lattices import CHOICES
+from ..storage.machine.process import prepare_command
 from .commands.failures import EXIT_SIGNAL as EXIT_SIGNAL
 from .commands.failures import EXIT_TIME_LIMIT as EXIT_TIME_LIMIT
 from .commands.failures import report_failure

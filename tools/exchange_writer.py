@@ -17,18 +17,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..storage.errors import SawboundError
-from ..storage.files import reserve
-from .checker import RejectedError
-from .checker.exchange import index_type
-from .checker.journal import Journal
-from .checker.keys import Words, to_exchange
-from .checker.lattices import HYPERCUBIC
-from .checker.location import MANIFEST, Location, locate
-from .checker.manifest import Manifest, is_of_strips, read_manifest
-from .checker.pool import in_order
-from .checker.scan import INTERPRETER_BYTES, check_source, open_source, rejecting_only_faults
-from .checker.source import NO_CHILD, Source
+from ..engine.checker import RejectedError
+from ..engine.checker.journal import Journal
+from ..engine.checker.location import MANIFEST, Location, locate
+from ..engine.checker.manifest import Manifest, is_of_strips, read_manifest
+from ..engine.checker.paths.exchange import index_type
+from ..engine.checker.paths.keys import Words, to_exchange
+from ..engine.checker.paths.lattices import HYPERCUBIC
+from ..engine.checker.paths.pool import in_order
+from ..engine.checker.paths.scan import (
+    INTERPRETER_BYTES,
+    check_source,
+    open_source,
+    rejecting_only_faults,
+)
+from ..engine.checker.paths.source import NO_CHILD, Source
+from ..storage.machine.errors import SawboundError
+from ..storage.machine.mapping import reserve
 
 _BYTES_PER_RUN_STATE = 64
 _SHORTEST_RUN, _LONGEST_RUN = 1 << 16, 1 << 22

@@ -5,8 +5,8 @@ import re
 from decimal import Decimal
 from fractions import Fraction
 
-from ...storage.errors import SawboundError
-from ..lattices.catalogue import Lattice
+from ...storage.machine.errors import SawboundError
+from ..lattices import Lattice
 
 _MOST_DECIMALS = 40
 _BOUND = re.compile(rf"\d{{1,9}}(\.\d{{1,{_MOST_DECIMALS}}})?|\d{{1,60}}/[1-9]\d{{0,59}}")

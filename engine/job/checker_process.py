@@ -13,10 +13,10 @@ from typing import IO
 
 import psutil
 
-from ...storage.budget import PROCESS_BYTES, Budget
 from ...storage.checkpoint import Tree
-from ...storage.errors import SawboundError
-from ...storage.process import child_environment
+from ...storage.machine.budget import PROCESS_BYTES, Budget
+from ...storage.machine.errors import SawboundError
+from ...storage.machine.process import child_environment
 from .monitor import Monitor
 from .signals import shielding_children
 
@@ -86,7 +86,7 @@ class Checker:
         self._errors = _file_for_errors()
         with shielding_children():  # a scheduler signals every process of a job
             self._process = subprocess.Popen(
-                [sys.executable, "-m", "sawbound.tools.checker"],
+                [sys.executable, "-m", "sawbound.engine.checker"],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=self._errors,

@@ -7,19 +7,20 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...storage.assembly import Assembler
-from ...storage.budget import Budget, keep_buffers_between_blocks
 from ...storage.checkpoint import Checkpoint
 from ...storage.data_folder import DATA, DataFolder
 from ...storage.lock import Lock
+from ...storage.machine.budget import Budget, keep_buffers_between_blocks
+from ...storage.machine.workers import Workers
 from ...storage.shards import Layout
 from ...storage.sorted_runs import Sorter
-from ...storage.workers import Workers
-from ..lattices.catalogue import HYPERCUBIC, Lattice
+from ..lattices import HYPERCUBIC, Lattice
 from .checker_process import Checker
-from .monitor import Monitor, Progress
-from .sections import RunState
+from .monitor import Monitor
+from .progress import Progress
 from .settings import StripSettings, bound_of
 from .signals import Deferral
+from .state import RunState
 
 CHECKPOINT_SECONDS = 90.0
 _CHEAP_SAVE_SECONDS = 3.0  # after a save that took longer, the interval grows in proportion

@@ -13,15 +13,15 @@ from pathlib import Path
 
 import psutil
 
-from ...storage.budget import Budget, format_size
 from ...storage.directory import LOG, STATUS
 from ...storage.files import disk_usage, write_atomically
-from ...storage.footprint import own_memory
-from .forecast import Forecast, Outlook
-from .gauge import Gauge
-from .progress import Progress as Progress
-from .progress import describe_run
-from .sections import PhaseUsage, Usage
+from ...storage.machine.budget import Budget
+from ...storage.machine.resident_memory import own_memory
+from ...storage.machine.units import format_size
+from .eta import Forecast, Outlook
+from .progress import Progress, describe_run
+from .sampling import Gauge
+from .state import PhaseUsage, Usage
 
 _SAMPLE_SECONDS = 0.1
 _LISTING_SECONDS = 1.0

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from ...storage.durations import format_duration
-from .forecast import Position
+from ...storage.machine.units import format_duration
+from .eta import Position
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,10 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, ClassVar
 
-from ...storage.errors import SawboundError
-from ...tools.checker.strips import parameters as strips
-from ..lattices.catalogue import HYPERCUBIC, HYPERCUBICS, Lattice, lattice_of
+from ...storage.machine.errors import SawboundError
+from ..checker.strips import parameters as strips
+from ..checker.transfer.sizes import LANES, MOST_WIDTH
+from ..lattices import HYPERCUBIC, HYPERCUBICS, Lattice, lattice_of
 from .bounds import check_bound, format_bound
 
 METHODS = ("couronne", "ponitz-tittmann")
@@ -104,12 +105,10 @@ class StripSettings:
     lattice: ClassVar[str] = HYPERCUBIC
 
     def __post_init__(self) -> None:
-        if not isinstance(self.width, int) or not (
-            strips.LEAST_WIDTH <= self.width <= strips.MOST_WIDTH
-        ):
+        if not isinstance(self.width, int) or not (strips.LEAST_WIDTH <= self.width <= MOST_WIDTH):
             raise SawboundError(
                 f"the width must be a whole number from {strips.LEAST_WIDTH} to"
-                f" {strips.MOST_WIDTH}, not {self.width!r}"
+                f" {MOST_WIDTH}, not {self.width!r}"
             )
         _check_states(self.states, MOST_STRIP_STATES)
         check_bound(self.bound, lattice_in(self))
@@ -121,7 +120,7 @@ class StripSettings:
     @property
     def parameters(self) -> strips.Parameters:
         """Longer ranges gain less than the width that their cost would buy (docs/strips.md)."""
-        gaps_a_batch = strips.LANES // 2
+        gaps_a_batch = LANES // 2
         return strips.Parameters(
             self.width,
             x=Fraction(25, 66),

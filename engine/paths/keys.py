@@ -5,9 +5,9 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from ...storage.intrinsics import int_at
-from ...storage.jit import inlined
-from ..lattices.catalogue import Lattice
+from ...storage.machine.intrinsics import int_at
+from ...storage.machine.jit import inlined
+from ..lattices import Lattice
 
 Keys = NDArray[np.int64]
 

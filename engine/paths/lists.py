@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...storage.jit import inlined
+from ...storage.machine.jit import inlined
 from .keys import LENGTH_MASK, Keys
 
 # Where the numbers of a route lie in an origin: above the bits of `Origin`, six bits each.

@@ -7,9 +7,9 @@ import re
 from itertools import pairwise
 from string import ascii_lowercase
 
-from ...storage.errors import SawboundError
-from ..lattices.catalogue import Cell, Lattice
-from ..lattices.symmetries import NAME_BITS, NAME_MASK, naming_table
+from ...storage.machine.errors import SawboundError
+from ..lattices import Cell, Lattice
+from .geometry.symmetries import NAME_BITS, NAME_MASK, naming_table
 from .keys import LENGTH_BITS, LENGTH_MASK
 
 AXES = "xyzwvu"

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...storage.budget import Budget
 from ...storage.child_lists import NO_CHILD, Ids
-from ...storage.intrinsics import WINDOW, count_at_most, int_at, pick, prefetch
-from ...storage.jit import inlined, kernel
+from ...storage.machine.budget import Budget
+from ...storage.machine.intrinsics import WINDOW, count_at_most, int_at, pick, prefetch
+from ...storage.machine.jit import inlined, kernel
+from ...storage.machine.workers import Workers
 from ...storage.sorted_runs import first_at_least
-from ...storage.workers import Workers
 from .keys import LENGTH_MASK, SHORTEST, Keys, cell_count, is_prefix
 
 _CHUNK = 512  # paths

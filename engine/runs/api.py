@@ -5,20 +5,11 @@ from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
 
-from ...storage.errors import SawboundError
-from ...storage.quantities import (
-    Duration,
-    PathName,
-    Quantity,
-    read_count,
-    read_duration,
-    read_limits,
-    read_path,
-)
+from ...storage.machine.errors import SawboundError
 from ..job.bounds import read_bound
 from ..job.job import Resources
-from ..job.monitor import Progress
-from ..job.sections import read_state
+from ..job.progress import Progress
+from ..job.result import Result
 from ..job.settings import (
     DEFAULT_FOLDER,
     MOST_STATES,
@@ -29,8 +20,17 @@ from ..job.settings import (
     Settings,
     StripSettings,
 )
-from ..lattices.catalogue import lattice_of
-from .result import Result
+from ..job.state import read_state
+from ..lattices import lattice_of
+from .quantities import (
+    Duration,
+    PathName,
+    Quantity,
+    read_count,
+    read_duration,
+    read_limits,
+    read_path,
+)
 from .session import work_on
 
 

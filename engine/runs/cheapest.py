@@ -6,9 +6,9 @@ For every method the *closeness*, 1 / (bound - mu), is nearly linear in the loga
 import math
 from collections.abc import Callable, Iterator
 
-from ...storage.errors import SawboundError
-from ...tools.checker.strips.parameters import MOST_WIDTH
-from ..job.sections import CurvePoint
+from ...storage.machine.errors import SawboundError
+from ..checker.transfer.sizes import MOST_WIDTH
+from ..job.planning import Plan
 from ..job.settings import (
     LEAST_STATES,
     MOST_STATES,
@@ -20,9 +20,9 @@ from ..job.settings import (
     command_of,
     lattice_in,
 )
-from ..lattices.catalogue import SQUARE
+from ..job.state import CurvePoint
+from ..lattices import SQUARE
 from .measured import REFINEMENTS, RUNS, STRIPS
-from .planning import Plan
 
 _MU = float(SQUARE.estimate)
 _REFINE_SLOPE = 2.35  # between stages of one pace

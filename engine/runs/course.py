@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from ...storage.errors import SawboundError
+from ...storage.machine.errors import SawboundError
 from ..job.bounds import format_bound
 from ..job.job import Job
-from ..job.sections import RunState
+from ..job.planning import plan, require_room
 from ..job.settings import (
     RunSettings,
     Settings,
@@ -14,9 +14,9 @@ from ..job.settings import (
     is_capped,
     lattice_in,
 )
-from ..ladder.schedule import targets_ahead
-from .aim import aim, goal_of, meets_bound
-from .planning import plan, require_room
+from ..job.state import RunState
+from ..stages.goal import aim, goal_of, meets_bound
+from ..stages.schedule import targets_ahead
 
 
 def require_prospects(job: Job, settings: Settings, saved: RunState | None) -> None:

@@ -5,26 +5,26 @@ from contextlib import closing
 from functools import partial
 from pathlib import Path
 
-from ...storage.address_space import fit_loaded_process
 from ...storage.checkpoint import Checkpoint, has_checkpoint
 from ...storage.data_folder import DATA
 from ...storage.directory import prepare
-from ...storage.errors import DamagedFileError, DiskFullError, SawboundError
-from ...storage.jit import announcing_compilation
+from ...storage.machine.address_space import fit_loaded_process
+from ...storage.machine.errors import DamagedFileError, DiskFullError, SawboundError
+from ...storage.machine.jit import announcing_compilation
+from ...storage.machine.shortages import NO_ROOM, lack_of_room, shortage
 from ...storage.shards import Layout
-from ...storage.shortages import NO_ROOM, lack_of_room, shortage
 from ..job.job import Job, PauseRequested, Resources
-from ..job.sections import RunState, read_state
+from ..job.planning import expected_states
+from ..job.result import Interrupted, Result, best_so_far, open_run
 from ..job.settings import RunSettings, Settings, StripSettings, cap_of, differences, lattice_in
-from ..ladder.method import Method
-from ..ladder.stages import climb, require_reachable
-from ..lattices.methods import refinable_rules, rules_for
-from ..phases.pipeline import complete
-from ..refinement.method import PathMethod
+from ..job.state import RunState, read_state
+from ..methods.refinement.growth import PathMethod
+from ..paths.geometry.methods import refinable_rules, rules_for
+from ..paths.phases.pipeline import complete
+from ..stages.costs import CostModel
+from ..stages.growth import Method
+from ..stages.loop import climb, require_reachable
 from .course import next_target, require_prospects
-from .outlook import CostModel
-from .planning import expected_states
-from .result import Interrupted, Result, best_so_far, open_run
 from .status import is_finished
 
 LAYOUT = Layout()
@@ -163,7 +163,7 @@ def _finish(job: Job, settings: Settings) -> None:
 
 def _method_for(job: Job, settings: Settings) -> Method:
     if isinstance(settings, StripSettings):
-        from ..strips.method import StripMethod  # other runs need not load its kernels
+        from ..methods.strips.growth import StripMethod
 
         return StripMethod(job, settings.parameters)
     return PathMethod(job, refinable_rules(lattice_in(settings)))

@@ -9,11 +9,11 @@ from ...storage.directory import STATUS
 from ...storage.files import disk_usage
 from ...storage.lock import activity_in
 from ...storage.writers import modified
-from ..job.forecast import Position
-from ..job.sections import RunState
+from ..job.eta import Position
 from ..job.settings import RunSettings, StripSettings, bound_of, cap_of, to_record
-from ..phases.evidence import read_with_evidence
-from .aim import is_proving, meets_bound, position_of
+from ..job.state import RunState
+from ..proving.saved_proof import read_with_evidence
+from ..stages.goal import is_proving, meets_bound, position_of
 
 _LIVE_FIELDS = ("phase", "done", "total", "unit", "eta", "estimate", "memory", "pid")
 _USAGE_FIELDS = ("seconds", "peak_memory", "peak_disk")

@@ -5,16 +5,16 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from sawbound.engine.lattices.catalogue import HYPERCUBICS, NAMED, SQUARE
-from sawbound.engine.lattices.jumps import JumpRules
-from sawbound.engine.lattices.square.ponitz_tittmann import PonitzTittmannRules
+from sawbound.engine.lattices import HYPERCUBICS, NAMED, SQUARE
+from sawbound.engine.paths.geometry.jumps import JumpRules
+from sawbound.engine.paths.geometry.square.ponitz_tittmann import PonitzTittmannRules
 from sawbound.engine.paths.keys import SHORTEST
 from sawbound.engine.paths.notation import cells_of, key_of_cells, walk
-from sawbound.engine.runs.snapshot import Snapshot
+from sawbound.engine.paths.snapshot import Snapshot
 from sawbound.storage.data_folder import read_only
 from sawbound.tools import referee
 from sawbound.tools.published import PUBLISHED
-from sawbound.tools.views.explanation import follow
+from sawbound.tools.views.paths.explanation import follow
 from support.sizes import quick_and_slow
 
 CUBIC = HYPERCUBICS[3]

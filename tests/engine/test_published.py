@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from sawbound import engine
-from sawbound.engine.job.sections import Balance
-from sawbound.engine.ladder.schedule import steps_of_stage
-from sawbound.engine.lattices.square.shortcuts import ShortcutRules
-from sawbound.engine.refinement import schedule
+from sawbound.engine.job.state import Balance
+from sawbound.engine.methods.refinement import schedule
+from sawbound.engine.paths.geometry.square.shortcuts import ShortcutRules
+from sawbound.engine.stages.schedule import steps_of_stage
 from sawbound.tools.published import ESTIMATE, PUBLISHED
 from support.commands import ROOT
 from support.sizes import quick_and_slow

@@ -16,7 +16,7 @@ import pytest
 
 from sawbound import engine
 from sawbound.storage import lock, writers
-from sawbound.storage.errors import SawboundError
+from sawbound.storage.machine.errors import SawboundError
 from support.commands import assert_refused, sawbound
 from support.conditions import FLOCKS, METHODS, OTHER_HOST, QUICK_HEARTBEAT, failing, paused
 

@@ -11,8 +11,10 @@ import numpy as np
 import psutil
 import pytest
 
-from sawbound.storage import files, footprint
-from sawbound.storage.budget import MIB, Budget
+from sawbound.storage import files
+from sawbound.storage.machine import resident_memory
+from sawbound.storage.machine.budget import Budget
+from sawbound.storage.machine.units import MIB
 from support.conditions import failing
 
 F_FULLFSYNC = 51
@@ -65,7 +67,7 @@ def test_memory_is_the_physical_footprint_if_the_system_tells(monkeypatch, resul
         info[8], info[9] = 99_999, 1234  # ri_resident_size, ri_phys_footprint
         return result
 
-    monkeypatch.setattr(footprint, "_IS_MACOS", True)
+    monkeypatch.setattr(resident_memory, "_IS_MACOS", True)
     monkeypatch.setattr(ctypes, "CDLL", lambda _: SimpleNamespace(proc_pid_rusage=proc_pid_rusage))
-    memory = footprint.own_memory(psutil.Process())
+    memory = resident_memory.own_memory(psutil.Process())
     assert memory == 1234 if result == 0 else memory > MIB

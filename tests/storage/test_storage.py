@@ -15,17 +15,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sawbound.engine.job import job
-from sawbound.engine.job.sections import RunState
 from sawbound.engine.job.settings import RunSettings
-from sawbound.engine.lattices.catalogue import SQUARE
-from sawbound.storage import budget, child_lists, data_folder, frames, sorted_runs, state_store
+from sawbound.engine.job.state import RunState
+from sawbound.engine.lattices import SQUARE
+from sawbound.storage import child_lists, data_folder, frames, sorted_runs, state_store
 from sawbound.storage.assembly import Assembler
-from sawbound.storage.budget import MIB, Budget
 from sawbound.storage.checkpoint import Checkpoint, read_checkpoint
 from sawbound.storage.data_folder import DataFile, DataFolder, Vector
-from sawbound.storage.errors import DamagedFileError, SawboundError
+from sawbound.storage.machine import budget
+from sawbound.storage.machine.budget import Budget
+from sawbound.storage.machine.errors import DamagedFileError, SawboundError
+from sawbound.storage.machine.units import MIB
+from sawbound.storage.machine.workers import Workers
 from sawbound.storage.shards import Layout, ShardReader, compress, fill_shards
-from sawbound.storage.workers import Workers
 
 IDS = st.one_of(st.integers(0, 300), st.integers(2**31 - 5, 2**31 + 5), st.integers(0, 2**45))
 write_choice = numba.njit(lambda ids, steps, out: child_lists.write_choice(ids, steps, out))

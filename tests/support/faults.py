@@ -14,7 +14,7 @@ from pathlib import Path
 
 from sawbound.engine.job import job, monitor
 from sawbound.engine.runs import session
-from sawbound.storage import budget
+from sawbound.storage.machine import budget
 from sawbound.storage.shards import Layout
 from sawbound.tools.cli import main
 

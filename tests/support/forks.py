@@ -24,9 +24,9 @@ from support import kernels
 
 PRELOADED = [
     "sawbound.engine.runs.api",
-    "sawbound.engine.strips.method",
-    "sawbound.tools.checker.scan",
-    "sawbound.tools.checker.strips.check",
+    "sawbound.engine.methods.strips.growth",
+    "sawbound.engine.checker.paths.scan",
+    "sawbound.engine.checker.strips.check",
     "sawbound.tools.cli",
     "sawbound.tools.commands.run",
 ]

@@ -4,7 +4,8 @@ from fractions import Fraction
 
 import pytest
 
-from sawbound.tools import checker, referee
+from sawbound.engine import checker
+from sawbound.tools import referee
 from support.certificates import write
 
 

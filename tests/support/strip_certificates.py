@@ -9,17 +9,17 @@ from functools import cache
 from pathlib import Path
 from tempfile import gettempdir
 
+import numpy as np
 import zstandard
 
-from sawbound.storage.budget import Budget
-from sawbound.storage.workers import Workers
+from sawbound.engine.checker.strips.certificate import read_manifest, read_states
+from sawbound.engine.checker.strips.inequality import largest_ratio
+from sawbound.engine.checker.strips.moves import weigh_moves
+from sawbound.engine.checker.strips.parameters import Parameters
+from sawbound.engine.checker.strips.tables import compute_tables
+from sawbound.storage.machine.budget import Budget
+from sawbound.storage.machine.workers import Workers
 from sawbound.tools import strips_referee as referee
-from sawbound.tools.checker.strips.certificate import read_manifest, read_states
-from sawbound.tools.checker.strips.inequality import largest_ratio
-from sawbound.tools.checker.strips.machine import Machine
-from sawbound.tools.checker.strips.moves import weigh_moves
-from sawbound.tools.checker.strips.parameters import Parameters
-from sawbound.tools.checker.strips.tables import compute_tables
 from sawbound.tools.strips_referee import Step
 
 X = Fraction(25, 66)
@@ -30,17 +30,18 @@ exact_strip = cache(referee.Strip)  # its 24 digits are exact beside the fast ch
 
 
 def machine(threads=1, memory=1 << 30):
-    return Machine(Budget(memory, threads, Path(gettempdir())), Workers(threads))
+    return Budget(memory, threads, Path(gettempdir())), Workers(threads)
 
 
 def tables_of(parameters, **resources):
-    with closing((own := machine(**resources)).workers):
-        return compute_tables(parameters, own, lambda _: None)
+    budget, workers = machine(**resources)
+    with closing(workers):
+        return compute_tables(parameters, budget, workers, lambda _: None)
 
 
 @cache
 def moves_of(parameters):
-    return weigh_moves(*tables_of(parameters), machine())
+    return weigh_moves(*tables_of(parameters), *machine())
 
 
 def code_of(step):
@@ -129,8 +130,8 @@ def claim_for(ratio, parameters):
 def fast_ratio(folder):
     """The fast checker's lambda, which its verdict leaves out, and the state that sets it."""
     manifest, own = read_manifest(folder), machine()
-    keys, weights = read_states(folder, manifest, own.zeros)
-    ratio, state = largest_ratio(moves_of(manifest.parameters), keys, weights, own, lambda _: None)
+    keys, weights = read_states(folder, manifest, np.zeros)
+    ratio, state = largest_ratio(moves_of(manifest.parameters), keys, weights, *own, lambda _: None)
     return float(ratio), state
 
 

@@ -15,7 +15,7 @@ import pytest
 from scipy.sparse.linalg import eigs
 
 from sawbound import engine
-from sawbound.engine.phases import pipeline
+from sawbound.engine.paths.phases import pipeline
 from sawbound.tools.commands.quantities import parse_count, parse_duration, parse_size
 from support.commands import COMMAND, assert_refused, sawbound, spawned
 
@@ -123,7 +123,7 @@ def test_the_smallest_runs(finished, options):
 def test_no_bound_is_reported_unless_the_checker_passes_it(monkeypatch):
     def with_a_lowered_claim(job, *arguments):
         monkeypatch.setattr(
-            "sawbound.engine.phases.certificate_writer._largest_ratio", lambda *_: (5, 2, 2)
+            "sawbound.engine.paths.phases.certificate_writer._largest_ratio", lambda *_: (5, 2, 2)
         )
         return original(job, *arguments)
 

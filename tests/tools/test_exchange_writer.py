@@ -4,7 +4,7 @@ import errno
 
 import pytest
 
-from sawbound.tools.checker import verify
+from sawbound.engine.checker import verify
 from sawbound.tools.exchange_writer import ExportError, export
 from support.certificates import Certificate, build, write, write_exchange
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import sawbound as package
-from sawbound.engine.lattices.catalogue import HYPERCUBICS, NAMED, SQUARE, lattice_of
+from sawbound.engine.lattices import HYPERCUBICS, NAMED, SQUARE, lattice_of
 from support.commands import assert_refused, sawbound
 
 LOOPS = {

@@ -34,7 +34,7 @@ def imports_of(*arguments):
 
 def test_the_checker_loads_without_the_engine():
     imports = imports_of("-c", "import sawbound.tools.checker.scan")
-    assert "sawbound.tools.checker.scan" in imports and "sawbound.engine" not in imports
+    assert "sawbound.engine.checker.paths.scan" in imports and "sawbound.engine" not in imports
 
 
 def test_status_does_not_load_numba(finished):

@@ -15,13 +15,13 @@ import numpy as np
 
 from ...engine import Result, open_run, refine, run
 from ...engine.job.job import Job, Resources
-from ...engine.job.sections import read_state
 from ...engine.job.settings import LEAST_STATES, lattice_in
-from ...engine.phases.sweeps import choose, multiply
+from ...engine.job.state import read_state
+from ...engine.paths.phases.sweeps import choose, multiply
 from ...engine.runs.api import strips
 from ...storage.data_folder import read_only
-from ...storage.quantities import counted
-from .bench_shares import measured_check, measured_run, report_of, show_shares, with_check
+from ...storage.machine.units import counted
+from ..bench.serial_time import measured_check, measured_run, report_of, show_shares, with_check
 from .console import say, say_json, warn
 
 _METHODS = ("run", "refine", "strips")

@@ -8,7 +8,7 @@ from datetime import datetime
 from typing import Any
 
 from ...engine.job.progress import Progress, describe_run
-from .quantities import format_duration
+from ...storage.machine.units import format_duration
 from .streams import Stderr
 from .streams import say as say
 from .streams import warn as warn

@@ -6,9 +6,9 @@ from contextlib import closing
 from functools import partial
 from pathlib import Path
 
-from ...storage.budget import default_memory, limits_or_defaults
 from ...storage.directory import CERTIFICATE
-from ...storage.jit import announcing_compilation
+from ...storage.machine.budget import default_memory, limits_or_defaults
+from ...storage.machine.jit import announcing_compilation
 from .. import exchange_writer
 from .console import ProgressDisplay, say, say_json
 

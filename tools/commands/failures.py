@@ -4,8 +4,8 @@ import os
 import sys
 from contextlib import suppress
 
-from ...storage.errors import DiskFullError
-from ...storage.shortages import outside_cause
+from ...storage.machine.errors import DiskFullError
+from ...storage.machine.shortages import outside_cause
 from .streams import warn
 
 EXIT_REJECTED = 1

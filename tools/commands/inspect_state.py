@@ -4,22 +4,22 @@ import re
 from argparse import Namespace
 from pathlib import Path
 
+from ...engine.checker import RejectedError
+from ...engine.checker.location import Location, locate
+from ...engine.checker.manifest import is_of_strips
 from ...engine.job.settings import StripSettings
-from ...engine.lattices.catalogue import SQUARE, Cell, Lattice, mismatch
+from ...engine.lattices import SQUARE, Cell, Lattice, mismatch
 from ...engine.paths.keys import LENGTH_MASK
 from ...engine.paths.notation import cells_of, key_of_cells, parse_steps, walk
-from ...engine.phases.evidence import read_evidenced
-from ...engine.runs.snapshot import Snapshot
+from ...engine.paths.snapshot import Snapshot
+from ...engine.proving.saved_proof import read_evidenced
 from ...storage.checkpoint import has_checkpoint
-from ...storage.errors import SawboundError
-from ...storage.jit import announcing_compilation
+from ...storage.machine.errors import SawboundError
+from ...storage.machine.jit import announcing_compilation
 from .. import api
-from ..checker import RejectedError
-from ..checker.location import Location, locate
-from ..checker.manifest import is_of_strips
-from ..views import drawing
-from ..views.bare_certificate import BareCertificate
-from ..views.explanation import Report, explain, follow, summary
+from ..views.paths import drawing
+from ..views.paths.bare_certificate import BareCertificate
+from ..views.paths.explanation import Report, explain, follow, summary
 from .console import say, say_fields, say_json, warn
 
 
@@ -69,8 +69,8 @@ def _inspect_certificate(location: Location, options: Namespace) -> None:
 
 
 def _inspect_strips(path: Path, options: Namespace, tightest: int | None = None) -> None:
-    from ...engine.strips.snapshot import StripSnapshot
-    from .inspect_arcs import inspect_arcs
+    from ...engine.methods.strips.snapshot import StripSnapshot
+    from ..views.strips.view import inspect_arcs
 
     _require_lattice(options, SQUARE)
     run = StripSnapshot(path)

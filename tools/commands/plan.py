@@ -3,6 +3,7 @@
 from argparse import Namespace
 from functools import partial
 
+from ...engine.job import planning
 from ...engine.job.settings import (
     DEFAULT_FOLDER,
     RefineSettings,
@@ -12,15 +13,13 @@ from ...engine.job.settings import (
     lattice_in,
     to_record,
 )
-from ...engine.lattices.catalogue import lattice_of
-from ...engine.runs import planning
+from ...engine.lattices import lattice_of
 from ...engine.runs.cheapest import cheapest
-from ...storage.budget import Budget, format_size
-from ...storage.errors import SawboundError
-from ...storage.quantities import counted
+from ...storage.machine.budget import Budget
+from ...storage.machine.errors import SawboundError
+from ...storage.machine.units import counted, format_duration, format_size
 from ..published import RECORD
 from .console import say, say_fields, say_json
-from .quantities import format_duration
 from .run import run_settings
 
 

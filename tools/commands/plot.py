@@ -3,11 +3,11 @@
 from argparse import Namespace
 from pathlib import Path
 
-from ...engine.job.sections import RunState
 from ...engine.job.settings import lattice_in
-from ...engine.lattices.catalogue import SQUARE, mismatch
-from ...engine.phases.evidence import read_evidenced
-from ...storage.errors import SawboundError
+from ...engine.job.state import RunState
+from ...engine.lattices import SQUARE, mismatch
+from ...engine.proving.saved_proof import read_evidenced
+from ...storage.machine.errors import SawboundError
 from ..views.charts import draw_bounds, draw_convergence, draw_costs
 from .console import say
 

@@ -1,4 +1,4 @@
-"""Quantities as the types of arguments, and durations as people read them."""
+"""Quantities as the types of arguments."""
 
 from argparse import ArgumentTypeError
 from collections.abc import Callable
@@ -6,9 +6,8 @@ from fractions import Fraction
 from typing import TypeVar
 
 from ...engine.job.bounds import read_bound
-from ...storage import quantities
-from ...storage.durations import format_duration as format_duration
-from ...storage.errors import SawboundError
+from ...engine.runs import quantities
+from ...storage.machine.errors import SawboundError
 from .streams import warn
 
 Value = TypeVar("Value")

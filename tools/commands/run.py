@@ -13,17 +13,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ...engine.job.bounds import format_bound
-from ...engine.job.sections import read_state
 from ...engine.job.settings import SWITCHES, RunSettings, bound_of
 from ...engine.job.signals import ENDING, STOPPING
-from ...engine.lattices.catalogue import SQUARE, Lattice, lattice_of
-from ...storage.budget import format_size
-from ...storage.errors import SawboundError
+from ...engine.job.state import read_state
+from ...engine.lattices import SQUARE, Lattice, lattice_of
+from ...storage.machine.errors import SawboundError
+from ...storage.machine.units import format_duration, format_size
 from ..cli import EXIT_SIGNAL, EXIT_TIME_LIMIT
 from ..published import record_on
 from .console import ProgressDisplay, say, say_fields, say_json, warn
 from .failures import EXIT_MISSED
-from .quantities import format_duration
 
 if TYPE_CHECKING:
     from ...engine import Result

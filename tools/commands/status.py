@@ -2,16 +2,15 @@
 
 from argparse import Namespace
 
-from ...engine.job.forecast import Position
+from ...engine.job.eta import Position
 from ...engine.job.progress import describe_run
 from ...engine.job.settings import DEFAULT_FOLDER
-from ...engine.lattices.catalogue import lattice_of
+from ...engine.lattices import lattice_of
 from ...engine.runs.status import read_status
-from ...storage.budget import format_size
 from ...storage.checkpoint import Tree, has_checkpoint
-from ...storage.errors import SawboundError
+from ...storage.machine.errors import SawboundError
+from ...storage.machine.units import format_duration, format_size
 from .console import describe, say_fields, say_json
-from .quantities import format_duration
 from .status_table import runs_in, show_runs
 
 

@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from ...engine.lattices.catalogue import lattice_of
+from ...engine.lattices import lattice_of
 from ...engine.runs.status import read_status
 from ...storage.checkpoint import COPIES, Tree, has_checkpoint
 from ...storage.directory import LOG
-from ...storage.errors import SawboundError
+from ...storage.machine.errors import SawboundError
+from ...storage.machine.units import format_duration
 from .console import say, say_json
-from .quantities import format_duration
 
 _HEADINGS = ("run", "state", "phase", "stage", "ETA", "proved", "states", "host", "saved")
 _NOTHING = "-"

@@ -8,7 +8,7 @@ import sys
 from contextlib import suppress
 from typing import Any, TextIO
 
-from ...storage.errors import SawboundError
+from ...storage.machine.errors import SawboundError
 
 
 class Stderr:

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...engine import run
 from ...engine.job.settings import DEFAULT_FOLDER, RunSettings
-from ...storage.errors import SawboundError
+from ...storage.machine.errors import SawboundError
 from ..published import PUBLISHED
 from .console import ProgressDisplay, say
 

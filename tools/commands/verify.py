@@ -4,14 +4,14 @@ from argparse import Namespace
 from contextlib import closing, suppress
 from functools import partial
 
-from ...engine.lattices.catalogue import lattice_of
-from ...storage.errors import SawboundError
-from ...storage.quantities import counted
-from ...storage.shortages import outside_cause
+from ...engine.checker import RejectedError, Verdict
+from ...engine.checker.location import Location, locate
+from ...engine.checker.manifest import is_of_strips
+from ...engine.lattices import lattice_of
+from ...storage.machine.errors import SawboundError
+from ...storage.machine.shortages import outside_cause
+from ...storage.machine.units import counted
 from .. import api
-from ..checker import RejectedError, Verdict
-from ..checker.location import Location, locate
-from ..checker.manifest import is_of_strips
 from .console import ProgressDisplay, say, say_fields, say_json, warn
 from .failures import EXIT_REJECTED
 
@@ -33,7 +33,7 @@ def verify(options: Namespace) -> int:
 
 
 def _check(options: Namespace, location: Location) -> Verdict:
-    from ...storage.jit import announcing_compilation  # a typing error need not wait for numba
+    from ...storage.machine.jit import announcing_compilation
 
     with closing(ProgressDisplay()) as display, announcing_compilation(display.note):
         return api.verify(

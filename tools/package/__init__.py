@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .engine import Interrupted, Progress, Result, SawboundError, open_run, refine, resume, run
+    from .engine.checker import RejectedError, Verdict
     from .engine.runs.api import strips
     from .tools.api import verify
-    from .tools.checker import RejectedError, Verdict
 
     __version__: str
 
@@ -31,8 +31,8 @@ __all__ = [
 
 # Where the names are that `engine` does not offer. There, `strips` is a folder.
 _HOMES = {
-    "RejectedError": ".tools.checker",
-    "Verdict": ".tools.checker",
+    "RejectedError": ".engine.checker",
+    "Verdict": ".engine.checker",
     "strips": ".engine.runs.api",
     "verify": ".tools.api",
 }

@@ -5,10 +5,10 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from ...engine.job.sections import RunState
 from ...engine.job.settings import RunSettings, Settings, StripSettings, command_of, lattice_in
+from ...engine.job.state import RunState
 from ...engine.runs import measured
-from ...storage.errors import SawboundError
+from ...storage.machine.errors import SawboundError
 from ..published import ESTIMATE, PUBLISHED
 
 Points = list[tuple[float, str | float]]  # states or seconds, and their bound

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from ...storage.errors import SawboundError
+from ...storage.machine.errors import SawboundError
 
 Point = tuple[int, int]  # in pixels, with y downwards
 

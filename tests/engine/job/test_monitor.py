@@ -4,16 +4,16 @@ from types import SimpleNamespace
 
 import pytest
 
-from sawbound.engine.job import gauge, monitor
-from sawbound.engine.job.forecast import Forecast, Outlook
-from sawbound.storage.budget import Budget
+from sawbound.engine.job import monitor, sampling
+from sawbound.engine.job.eta import Forecast, Outlook
+from sawbound.storage.machine.budget import Budget
 
 
 @pytest.fixture
 def clock(monkeypatch):
     clock = SimpleNamespace(now=0.0, cpu=0.0)
     clock.monotonic, clock.thread_time = lambda: clock.now, lambda: clock.cpu
-    for module in (gauge, monitor):
+    for module in (sampling, monitor):
         monkeypatch.setattr(module, "time", clock)
     return clock
 
@@ -23,7 +23,7 @@ def gauge_costing(clock, cost):
         clock.cpu += cost
         return round(clock.cpu / cost)
 
-    return gauge.Gauge(measure)
+    return sampling.Gauge(measure)
 
 
 @pytest.mark.parametrize("cost", [1e-3, 0.1, 5.0])

@@ -12,7 +12,7 @@ import pytest
 from sawbound import engine
 from sawbound.engine.job.job import Job, Resources
 from sawbound.engine.job.signals import STOPPING, Deferral
-from sawbound.engine.lattices.catalogue import SQUARE
+from sawbound.engine.lattices import SQUARE
 from support.commands import sawbound
 from support.conditions import METHODS, at_step, paused
 
@@ -110,7 +110,7 @@ def test_a_checker_that_dies_with_a_signal_to_the_run_is_no_error(tmp_path, monk
 
 ORPHANING = """
 import subprocess, sys
-checker = subprocess.Popen([sys.executable, "-m", "sawbound.tools.checker"], stdin=-1, stdout=-1)
+checker = subprocess.Popen([sys.executable, "-m", "sawbound.engine.checker"], stdin=-1, stdout=-1)
 checker.stdin.write(b"nonsense\\n")
 checker.stdin.flush()
 checker.stdout.readline()

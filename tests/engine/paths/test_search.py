@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
-from sawbound.engine.lattices.catalogue import SQUARE
-from sawbound.engine.lattices.methods import refinable_rules
+from sawbound.engine.lattices import SQUARE
+from sawbound.engine.paths.geometry.methods import refinable_rules
 from sawbound.engine.paths.keys import place_values, prefixes_of
 from sawbound.engine.paths.search import index_of, longest_prefixes
-from sawbound.storage import workers
-from sawbound.storage.budget import Budget
 from sawbound.storage.data_folder import read_only
+from sawbound.storage.machine import workers
+from sawbound.storage.machine.budget import Budget
 
 
 @pytest.mark.parametrize("kept", [3, 8, 20, 64, 700, 3000])

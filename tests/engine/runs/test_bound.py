@@ -12,7 +12,7 @@ import pytest
 
 from sawbound import Interrupted, SawboundError, open_run, refine, resume
 from sawbound.engine.job.bounds import format_bound, read_bound
-from sawbound.engine.job.sections import read_state
+from sawbound.engine.job.state import read_state
 from sawbound.engine.runs import course
 from support.commands import assert_refused, sawbound
 

@@ -48,12 +48,12 @@ def test_a_stop_late_in_a_growth_step_on_nfs(tmp_path, monkeypatch, unbroken, li
         signal.raise_signal(signal.SIGTERM)
         return best(*arguments)
 
-    from sawbound.engine.ladder.steps import best
+    from sawbound.engine.stages.steps import best
 
     options = ["--memory", "256M", "--dir", tmp_path, "--json"]  # so that sorted runs are files
     arguments, expected = [*METHODS[name][0], *options], unbroken(name)
     with monkeypatch.context() as patch:
-        patch.setattr("sawbound.engine.ladder.steps.best", stop_then_choose)
+        patch.setattr("sawbound.engine.stages.steps.best", stop_then_choose)
         assert [sawbound(*arguments).code for _ in range(2)] == [128 + signal.SIGTERM] * 2
     assert lingering
     assert sawbound(*arguments).json["sha256"] == expected.sha256

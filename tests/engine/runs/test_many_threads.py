@@ -4,10 +4,11 @@ import resource
 
 import pytest
 
-from sawbound.engine.lattices.square.shortcuts import ShortcutRules
-from sawbound.engine.phases.relinking import Findings
+from sawbound.engine.paths.geometry.square.shortcuts import ShortcutRules
+from sawbound.engine.paths.phases.relinking import Findings
 from sawbound.engine.runs import session
-from sawbound.storage import sorted_runs, workers
+from sawbound.storage import sorted_runs
+from sawbound.storage.machine import workers
 from sawbound.storage.shards import Layout
 from support.mishaps import WORK
 

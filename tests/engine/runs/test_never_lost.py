@@ -14,10 +14,11 @@ import pytest
 
 from sawbound import engine
 from sawbound.engine.job import job
-from sawbound.engine.refinement import schedule
+from sawbound.engine.methods.refinement import schedule
+from sawbound.engine.methods.strips import tabulation
 from sawbound.engine.runs import session
-from sawbound.engine.strips import tabulation
-from sawbound.storage import budget, data_folder
+from sawbound.storage import data_folder
+from sawbound.storage.machine import budget
 from support.commands import COMMAND, assert_refused, sawbound, spawned
 from support.faults import COSTLY_SORT_KEY, SMALL_LAYOUT
 from support.mishaps import (

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from sawbound.tools.checker import scan
+from sawbound.engine.checker.paths import scan
 from sawbound.tools.cli import main
 from support.certificates import build, write
 from support.commands import assert_refused, sawbound

@@ -1,0 +1,38 @@
+"""File access. The size of an untrusted file is checked before it is read."""
+
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ...storage.machine.errors import SawboundError
+from .verdict import RejectedError
+
+
+@contextmanager
+def blaming(path: Path) -> Iterator[None]:
+    """A missing file is the certificate's fault. One that we cannot read may well be right."""
+    try:
+        yield
+    except FileNotFoundError as error:
+        raise RejectedError(f"{path}: {error.strerror}") from error
+    except OSError as error:
+        raise SawboundError(f"cannot read {path}: {error.strerror or error}") from error
+
+
+def file_size(path: Path) -> int:
+    """The size of a regular file. A pipe or a device could block for ever, and is refused."""
+    with blaming(path):
+        status = path.stat()
+    if not stat.S_ISREG(status.st_mode):
+        raise RejectedError(f"{path}: not a regular file")
+    return status.st_size
+
+
+def read_bounded(path: Path, limit: int) -> bytes:
+    """The content of a file of at most `limit` bytes."""
+    size = file_size(path)
+    if size > limit:
+        raise RejectedError(f"{path}: {size} bytes, but at most {limit} are possible")
+    with blaming(path), path.open("rb") as file:
+        return file.read(size)

@@ -1,0 +1,147 @@
+"""Reading a certificate of strips, which is untrusted. Each file is read once, and then hashed."""
+
+import hashlib
+from collections.abc import Callable
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import zstandard
+from numpy.typing import NDArray
+
+from ....storage.machine.intrinsics import int_at
+from ....storage.machine.jit import kernel
+from ..files import read_bounded
+from ..manifest import Fields, fraction_field, integer_field, read_fields
+from ..transfer.sizes import MOST_WIDTH
+from ..verdict import RejectedError
+from .inequality import Weights
+from .keys import MOST_ARCS, Keys, leans_left, place_of
+from .parameters import LEAST_WIDTH, MOST_REACH, MOST_STATES, Parameters
+
+Allocate = Callable[[int, Any], NDArray[Any]]
+
+TREE = "tree.zst"
+PLANES = 5
+ONLY_A_PREFIX = 8
+
+_MOST_COMPRESSION = 1 << 15  # that zstd can reach
+_PIECE_BYTES = 1 << 10
+_FAULTS = (
+    "",
+    "the empty state is missing",
+    "it is out of order",
+    "its oldest arc is no arc within the reach",
+    "it is not the canonical mirror image",
+    "its weight is zero",
+    "the manifest has another number of states",
+    "it is a prefix of no state",
+)
+
+
+class Manifest(NamedTuple):
+    parameters: Parameters
+    states: int
+    nodes: int
+    ratio: Fraction
+    tree_sha256: object
+    sha256: str
+
+
+def read_manifest(folder: Path) -> Manifest:
+    return read_fields(folder / "manifest.json", _parse)
+
+
+def _parse(fields: Fields, sha256: str) -> Manifest:
+    if (fields["version"], fields.get("method")) != (2, "strips"):
+        raise ValueError("version 2 is for the method strips only")
+    if "lattice" in fields:
+        raise ValueError("strips are for the square lattice, and name no other")
+    width = integer_field(fields, "width", LEAST_WIDTH, MOST_WIDTH)
+    x = fraction_field(fields, "x")
+    if not Fraction(1, 100) <= x <= Fraction(1, 2):
+        raise ValueError(f"x must be from 1/100 to 1/2, not {x}")
+    reach = integer_field(fields, "reach", 1, MOST_REACH)
+    gaps = (integer_field(fields, name, 1, reach) for name in ("outer_gap", "middle_gap"))
+    states = integer_field(fields, "states", 1, MOST_STATES)
+    nodes = integer_field(fields, "nodes", states, MOST_ARCS * states)
+    hashes = fields.get("sha256")
+    if not isinstance(hashes, dict) or set(hashes) != {TREE}:
+        raise ValueError(f"sha256 must list {TREE}")
+    claim = fraction_field(fields, "ratio")
+    return Manifest(Parameters(width, x, reach, *gaps), states, nodes, claim, hashes[TREE], sha256)
+
+
+def read_states(folder: Path, manifest: Manifest, zeros: Allocate) -> tuple[Keys, Weights]:
+    """The keys, increasing from that of the empty state, and their weights."""
+    path, size = folder / TREE, PLANES * manifest.nodes
+    frame = read_bounded(path, size + size // 64 + 1024)
+    if hashlib.sha256(frame).hexdigest() != manifest.tree_sha256:
+        raise RejectedError(f"{path}: SHA-256 differs from the manifest's")
+    try:
+        planes = _decompressed(frame, size, zeros).reshape(PLANES, -1)
+    except (zstandard.ZstdError, ValueError) as error:
+        raise RejectedError(f"{path}: not one zstd frame of {size} bytes ({error})") from error
+    keys = zeros(manifest.states, np.int64)
+    weights = zeros(manifest.states, np.uint16)
+    path_to_node = np.zeros((3, MOST_ARCS + 2), np.int64)
+    fault, node = _decode(planes, manifest.parameters.reach, path_to_node, keys, weights)
+    if fault:
+        raise RejectedError(f"{path}, node {node}: {_FAULTS[fault]}")
+    keys.flags.writeable = weights.flags.writeable = False
+    return keys, weights
+
+
+def _decompressed(frame: bytes, size: int, zeros: Allocate) -> NDArray[np.uint8]:
+    if size > len(frame) * _MOST_COMPRESSION:
+        raise ValueError("it is too short")
+    stream, out, done = zstandard.ZstdDecompressor().decompressobj(), zeros(size, np.uint8), 0
+    for start in range(0, len(frame), _PIECE_BYTES):
+        piece = np.frombuffer(stream.decompress(frame[start : start + _PIECE_BYTES]), np.uint8)
+        if done + len(piece) > size:
+            raise ValueError("it holds more")
+        out[done : done + len(piece)] = piece
+        done += len(piece)
+    if done < size or not stream.eof or stream.unused_data:
+        raise ValueError("it holds less, or something follows it")
+    return out
+
+
+@kernel
+def _decode(
+    planes: NDArray[np.uint8], reach: int, path: Keys, keys: Keys, weights: Weights
+) -> tuple[int, int]:
+    """The number of the first fault, or 0, and its node."""
+    prefixes, codes, values = path[0], path[1], path[2]  # of the last node of each depth
+    states, previous_depth = 0, -1
+    if planes[0, 0] != 0:
+        return 1, 0
+    for node in range(planes.shape[1]):
+        depth = int_at(planes[0], node) & ~ONLY_A_PREFIX
+        step = int_at(planes[1], node) + 256 * int_at(planes[2], node)
+        drop = int_at(planes[3], node) + 256 * int_at(planes[4], node)
+        if depth > min(previous_depth + 1, MOST_ARCS) or (node > 0) != (depth > 0):
+            return 2, node
+        if (step > 0) != (depth > 0):
+            return 2, node
+        previous_depth, codes[depth + 1] = depth, 0
+        values[depth] = ((values[depth - 1] if depth else 0) - drop) & 0xFFFF
+        if depth:
+            code = codes[depth] = codes[depth] + step
+            if code >> 3 > reach or (code >> 3 == 0 and code >> 1 != 1):
+                return 3, node
+            prefixes[depth] = prefixes[depth - 1] | code << place_of(depth - 1)
+            if leans_left(prefixes[depth], 0):
+                return 4, node
+        if planes[0, node] & ONLY_A_PREFIX:
+            if node + 1 == planes.shape[1] or int_at(planes[0], node + 1) & ~ONLY_A_PREFIX <= depth:
+                return 7, node
+        else:
+            if values[depth] == 0:
+                return 5, node
+            if states == len(keys):
+                return 6, node
+            keys[states], weights[states] = prefixes[depth], values[depth]
+            states += 1
+    return (0 if states == len(keys) else 6), planes.shape[1] - 1

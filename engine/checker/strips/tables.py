@@ -1,0 +1,51 @@
+"""All the tables of one strip: computing them, and handing them over as bytes within a run."""
+
+import hashlib
+from typing import NamedTuple
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from ....storage.machine.budget import Budget
+from ....storage.machine.workers import Workers
+from ..transfer.frontier import Strip
+from ..verdict import RejectedError
+from .ends import Doubles, Tick, compute_ends
+from .pairs import compute_slice
+from .parameters import Parameters
+
+_DIGEST_BYTES = 32
+
+
+class Tables(NamedTuple):
+    single: Doubles  # as in `Ends`
+    slices: Doubles
+
+    def to_bytes(self, parameters: Parameters) -> bytes:
+        numbers = np.append(self.single, self.slices).astype("<f8").tobytes()
+        return _digest(parameters, numbers) + numbers
+
+    @classmethod
+    def from_bytes(cls, parameters: Parameters, content: bytes) -> "Tables":
+        if content[:_DIGEST_BYTES] != _digest(parameters, content[_DIGEST_BYTES:]):
+            raise RejectedError("the run's tables are damaged, or are those of another strip")
+        numbers = np.frombuffer(content, "<f8", offset=_DIGEST_BYTES)
+        single, slices = np.split(numbers, [2 * parameters.reach + 2])
+        return cls(single, slices.reshape(-1, *parameters.slice_shape))
+
+
+def _digest(parameters: Parameters, numbers: bytes) -> bytes:
+    return hashlib.sha256(" ".join(map(str, parameters)).encode() + numbers).digest()
+
+
+def one_blas_thread() -> threadpool_limits:
+    """The threads are ours; those of BLAS would only compete with them."""
+    return threadpool_limits(1, "blas")
+
+
+def compute_tables(parameters: Parameters, budget: Budget, workers: Workers, tick: Tick) -> Tables:
+    strip = Strip(parameters.width, parameters.x, budget, workers)
+    with one_blas_thread():
+        ends = compute_ends(strip, parameters, tick)
+        slices = [compute_slice(strip, parameters, ends, n, tick) for n in range(parameters.slices)]
+    return Tables(ends.single, np.array(slices))

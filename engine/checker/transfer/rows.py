@@ -1,0 +1,93 @@
+"""A row of an array as one vector register, which numba would not arrange by itself.
+
+A row holds `LANES` numbers in single precision, or one in double. In a kernel, rows can be added
+and multiplied, with each other or with a number, and each lane is rounded as IEEE 754 prescribes.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic, models, overload, register_model
+from numpy.typing import NDArray
+
+from ....storage.machine.intrinsics import compile_as, splat
+from .sizes import LANES
+
+Rows = NDArray[np.floating[Any]]
+
+
+def row_at(rows: Rows, row: int) -> Any:
+    return rows[row].copy()
+
+
+def set_row(rows: Rows, row: int, value: Any) -> None:
+    rows[row] = value
+
+
+class _Row(types.Type):
+    def __init__(self, dtype: Any) -> None:
+        super().__init__(f"Row({dtype})")
+        self.dtype = dtype
+
+
+@register_model(_Row)
+class _RowModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, row: _Row) -> None:
+        lanes = LANES if row.dtype == types.float32 else 1
+        super().__init__(manager, row, ir.VectorType(manager[row.dtype].get_value_type(), lanes))
+
+
+def _address(context: Any, builder: Any, rows: Any, array: Any, row: Any) -> Any:
+    data = cgutils.create_struct_proxy(rows)(context, builder, value=array).data
+    vector = context.get_value_type(_Row(rows.dtype))
+    return builder.gep(builder.bitcast(data, vector.as_pointer()), [row])
+
+
+def _as_row(context: Any, builder: Any, value: Any, kind: Any, row: _Row) -> Any:
+    if kind == row:
+        return value
+    return splat(
+        builder, context.get_value_type(row), context.cast(builder, value, kind, row.dtype)
+    )
+
+
+@intrinsic
+def _row_at(_typing: Any, rows: Any, row: Any) -> Any:
+    def emit(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return builder.load(_address(context, builder, rows, *args), align=4)
+
+    return _Row(rows.dtype)(rows, types.int64), emit
+
+
+@intrinsic
+def _set_row(_typing: Any, rows: Any, row: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, _signature: Any, args: Any) -> None:
+        vector = _as_row(context, builder, args[2], value, _Row(rows.dtype))
+        builder.store(vector, _address(context, builder, rows, *args[:2]), align=4)
+
+    return types.void(rows, types.int64, value), emit
+
+
+def _define(operation: Callable[[Any, Any], Any], instruction: str) -> None:
+    @intrinsic
+    def apply(_typing: Any, left: Any, right: Any) -> Any:
+        def emit(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+            other = _as_row(context, builder, args[1], right, left)
+            return getattr(builder, instruction)(args[0], other)
+
+        return left(left, right), emit
+
+    def on_rows(left: Any, right: Any) -> Any:
+        return (lambda left, right: apply(left, right)) if isinstance(left, _Row) else None
+
+    overload(operation, jit_options={"forceinline": True, "_nrt": False}, strict=False)(on_rows)
+
+
+_define(operator.add, "fadd")
+_define(operator.mul, "fmul")
+compile_as(row_at, lambda *args: _row_at(*args))
+compile_as(set_row, lambda *args: _set_row(*args))

@@ -1,0 +1,200 @@
+"""All that a checkpoint holds. Each field of `RunState` is a section.
+
+Field names are the keys on disk, and a field that holds its default is left out (storage/codec.py).
+So a section that holds files needs a default: that is what damage to one of them leaves of it.
+"""
+
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, NamedTuple
+
+from ...storage.checkpoint import read_checkpoint
+from ...storage.codec import Encoding
+from ...storage.data_folder import DataFile, Vector
+from ...storage.shards import Layout, Shards
+from ..lattices import HYPERCUBIC
+from .settings import Settings, from_record, to_record
+
+SortedRun = list[Vector]  # keys alone, or keys and their scores
+Record = list[DataFile | None]  # None stands for an LMDB environment still to be written
+
+
+@dataclass
+class PhaseUsage:
+    seconds: float
+    peak_memory: int
+
+
+@dataclass
+class Usage:
+    """Seconds and peak bytes, over all turns."""
+
+    seconds: float
+    peak_memory: int
+    peak_disk: int
+    phases: dict[str, PhaseUsage]
+
+
+@dataclass
+class Spill:
+    """The keys that the first `blocks` blocks produced."""
+
+    runs: list[SortedRun] = field(default_factory=list)
+    blocks: int = 0
+
+
+@dataclass
+class Discovery:
+    known: list[SortedRun]  # states that have been expanded
+    frontier: SortedRun
+    found: Spill  # from the frontier
+
+
+class Measurement(NamedTuple):
+    """What a product showed of the weights that went into it."""
+
+    estimate: float  # of the eigenvalue
+    upper: float  # the largest ratio of a state's children to itself
+
+
+History = list[Annotated[Measurement, Encoding(list, Measurement._make)]]
+
+
+@dataclass
+class Solution:
+    weights: Vector
+    estimate: float
+    history: History
+    settled: bool
+    choice: Shards | None = None
+
+
+@dataclass
+class Certificate:
+    files: dict[str, DataFile]  # by their names in the certificate's folder
+    heaviest: list[int]  # the largest weight in each block
+    history: History
+
+
+@dataclass
+class Proof(Certificate):
+    """A certificate, and the checker's verdict on it."""
+
+    ratio: str  # "p/q"
+    states: int
+    dimension: int
+    level: str
+    tightest: int
+    sha256: str
+    bound: str  # the ratio as a decimal, rounded up
+    target: int | None  # of the stage that it proves, if the run has stages
+    child_bytes: int
+    lattice: str = HYPERCUBIC
+
+
+@dataclass
+class CurvePoint:
+    states: int
+    bound: str
+    seconds: float
+
+
+class Sweep(Enum):
+    """One pass over the states."""
+
+    CHOOSE = auto()  # the lightest children, and multiply by them
+    MULTIPLY = auto()  # the weights, by the last choice
+    PUSH_FLOW = auto()
+
+
+@dataclass
+class Balance:
+    phase: ClassVar[str] = "balance"
+    sweeps: list[Sweep]  # those still to be made
+
+
+@dataclass
+class Grow:
+    phase: ClassVar[str] = "grow"
+    size: int
+
+
+@dataclass
+class Prune:
+    phase: ClassVar[str] = "prune"
+    size: int
+
+
+Step = Balance | Grow | Prune
+
+_LETTERS = {Sweep.CHOOSE: "c", Sweep.MULTIPLY: "m", Sweep.PUSH_FLOW: "f"}
+_SWEEPS = {letter: sweep for sweep, letter in _LETTERS.items()}
+
+
+def _step_to_json(step: Step) -> list[str | int]:
+    if isinstance(step, Balance):
+        return [step.phase, "".join(_LETTERS[sweep] for sweep in step.sweeps)]
+    return [step.phase, step.size]
+
+
+def _step_from_json(pair: list[Any]) -> Step:
+    phase, argument = pair
+    if phase == Balance.phase:
+        return Balance([_SWEEPS[letter] for letter in argument])
+    return Grow(argument) if phase == Grow.phase else Prune(argument)
+
+
+@dataclass
+class Stage:
+    """A set of states on its way to `target` states."""
+
+    target: int
+    steps: list[Annotated[Step, Encoding(_step_to_json, _step_from_json)]]  # still to be taken
+    keys: Vector
+    weights: Vector
+    flow: Vector
+    estimate: float
+    cut: int  # the least score that the last growth admitted
+    children: Shards | None = None
+    choice: Shards | None = None
+    proposals: Spill | None = None  # of a growth under way
+
+
+@dataclass
+class Tabulation:
+    """The tables of strips, on their way."""
+
+    ends: dict[str, Vector]  # by the fields of the checker's `Ends`
+    slices: list[Vector]
+
+
+@dataclass
+class RunState:
+    settings: Annotated[Settings, Encoding(to_record, from_record)]
+    layout: Annotated[Layout, Encoding(Layout._asdict, lambda sizes: Layout(**sizes))]
+    usage: Usage
+
+    # In the order in which the pipeline makes them.
+    discovery: Discovery | None = None
+    keys: Vector | None = None
+    record: Record | None = None
+    children: Shards | None = None
+    solution: Solution | None = None
+    unchecked: Certificate | None = None
+    proof: Proof | None = None
+    curve: list[CurvePoint] = field(default_factory=list)  # every bound proved so far
+
+    # The ladder of stages.
+    refinement: Stage | None = None  # the stage under way
+    target: int | None = None  # of the stage that the pipeline's sections belong to
+    targets: list[int] = field(default_factory=list)  # of all stages taken
+
+    # Strips.
+    tabulation: Tabulation | None = None
+    tables: Vector | None = None
+
+
+def read_state(root: Path) -> RunState:
+    """The last checkpoint. This changes nothing, and works beside a live run."""
+    return read_checkpoint(root, RunState)

@@ -1,1 +1,0 @@
-"""The only code that knows a lattice: kernels from keys to lists of keys."""

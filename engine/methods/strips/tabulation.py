@@ -1,0 +1,33 @@
+"""The tables of a run. The checker's own code computes them, in steps that a checkpoint keeps."""
+
+import numpy as np
+
+from ....storage.data_folder import Vector
+from ...checker.strips.ends import Ends, compute_ends
+from ...checker.strips.pairs import compute_slice
+from ...checker.strips.parameters import Parameters
+from ...checker.strips.tables import Tables, one_blas_thread
+from ...checker.transfer.frontier import Strip
+from ...job.job import Job
+from ...job.state import Tabulation
+
+
+def tabulate(job: Job, parameters: Parameters) -> Vector:
+    """The tables as bytes. Progress is kept in the checkpoint's `tabulation` section."""
+    state, strip = job.state, Strip(parameters.width, parameters.x, job.budget, job.workers)
+    with one_blas_thread():
+        if state.tabulation is None:
+            job.monitor.count(parameters.work, unit="")
+            arrays = compute_ends(strip, parameters, job.monitor.advance)._asdict()
+            state.tabulation = Tabulation({name: Vector(arrays[name]) for name in arrays}, [])
+            job.reached()
+        ends = Ends(**{name: vector.array for name, vector in state.tabulation.ends.items()})
+        slices = state.tabulation.slices
+        for number in range(len(slices), parameters.slices):
+            to_come = (parameters.slices - number) * parameters.slice_work
+            job.monitor.count(parameters.work, parameters.work - to_come, unit="")
+            table = compute_slice(strip, parameters, ends, number, job.monitor.advance)
+            slices.append(Vector(table.ravel()))
+            job.reached()
+    tables = Tables(ends.single, np.array([table.array for table in slices]))
+    return job.data.write("tables", np.frombuffer(tables.to_bytes(parameters), np.uint8))

@@ -1,0 +1,61 @@
+"""Reading back the children of a certificate that a run wrote (docs/formats.md)."""
+
+import json
+
+import numpy as np
+
+from ....storage.child_lists import NO_CHILD, Ids
+from ....storage.machine.jit import kernel
+from ....storage.shards import decompress
+from ...lattices import lattice_of
+from .certificate_writer import LENGTH_BYTES, children_name
+
+
+class ChildrenFiles:
+    """How a manifest's children lie in their files."""
+
+    def __init__(self, manifest: memoryview) -> None:
+        fields = json.loads(bytes(manifest))
+        self._moves = lattice_of(fields["dimension"], fields.get("lattice")).moves
+        self._has_lengths = "file_shards" in fields
+        self._shard_states: int = fields["shard_states"]
+        self._file_states: int = self._shard_states * fields.get("file_shards", 1)
+        self.names = list(map(children_name, range(-(-fields["states"] // self._file_states))))
+
+    def name_for(self, state: int) -> str:
+        return self.names[state // self._file_states]
+
+    def of_state(self, content: memoryview, state: int) -> Ids:
+        """A state's child for each move, given the content of its file."""
+        shard, row = divmod(state % self._file_states, self._shard_states)
+        return self._ids(self._frames(content)[shard])[:, row]
+
+    def of_file(self, content: memoryview) -> Ids:
+        """The children in a file, a row for each move."""
+        return np.hstack([self._ids(frame) for frame in self._frames(content)])
+
+    def _frames(self, content: memoryview) -> list[memoryview]:
+        if not self._has_lengths:
+            return [content]
+        frames = []
+        while content:
+            end = LENGTH_BYTES + int.from_bytes(content[:LENGTH_BYTES], "little")
+            frames.append(content[LENGTH_BYTES:end])
+            content = content[end:]
+        return frames
+
+    def _ids(self, frame: memoryview) -> Ids:
+        children = np.frombuffer(decompress(frame), np.int64).reshape(self._moves, -1).copy()
+        _from_entries(children)
+        return children
+
+
+@kernel
+def _from_entries(entries: Ids) -> None:
+    for move in range(len(entries)):
+        previous = 0
+        for state in range(entries.shape[1]):
+            code = entries[move, state] - 1
+            if code >= 0:
+                previous += code >> 1 ^ -(code & 1)
+            entries[move, state] = previous if code >= 0 else NO_CHILD

@@ -1,1 +1,0 @@
-"""The steps from rules to a proved bound. `pipeline` takes them in order."""

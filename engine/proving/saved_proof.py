@@ -1,0 +1,113 @@
+"""Whether a checkpoint's proof still has its certificate. It loads no numba, and answers at once.
+
+This notices a lost, swapped or edited file. Only `verify` makes the proof itself again.
+"""
+
+import hashlib
+from dataclasses import replace
+from pathlib import Path
+
+from ...storage.files import CHUNK_BYTES
+from ...storage.machine.errors import SawboundError
+from ..checker.location import MANIFEST
+from ..checker.manifest import fraction_field, read_fields
+from ..checker.verdict import RejectedError, rounded_up
+from ..job.state import CurvePoint, Proof, RunState, read_state
+from ..lattices import HYPERCUBIC
+
+_ALWAYS_HASHED_BYTES = 64 << 20
+
+
+def read_with_evidence(root: Path) -> tuple[RunState, str | None]:
+    """The last checkpoint. If the evidence is gone it has no proof, and a line says why."""
+    saved = read_state(root)
+    while saved.proof and (flaw := confirm_proof(saved)):
+        latest = read_state(root)
+        if _identity(latest.proof) == _identity(saved.proof):
+            saved.proof = None
+            return saved, f"the evidence for its bound is gone: {flaw}"
+        saved = latest  # a live run has published meanwhile
+    if saved.proof:
+        saved.curve = _implied(saved.curve, saved.proof)
+    return saved, None
+
+
+def read_evidenced(root: Path) -> RunState:
+    """The last checkpoint, or a refusal if it holds a proof whose evidence is gone."""
+    saved, loss = read_with_evidence(root)
+    if loss:
+        raise SawboundError(f"{root}: {loss}; `sawbound resume` proves it again")
+    return saved
+
+
+def confirm_proof(saved: RunState) -> str | None:
+    """Set the proof's decimal from the certificate's ratio, or else say what is wrong."""
+    proof = saved.proof
+    assert proof is not None
+    if MANIFEST not in proof.files:
+        return f"the checkpoint lists no {MANIFEST}"
+    manifest = proof.files[MANIFEST].path
+    try:
+        fields, ratio, sha256 = read_fields(
+            manifest, lambda fields, sha256: (fields, fraction_field(fields, "ratio"), sha256)
+        )
+        stated = (
+            f"{ratio.numerator}/{ratio.denominator}",
+            fields.get("states"),
+            fields.get("dimension", 2),
+            fields.get("lattice", HYPERCUBIC),
+            fields.get("level", fields.get("method")),
+        )
+        if sha256 != proof.sha256:
+            return f"{manifest} is not the one that was checked"
+        if (
+            stated != (proof.ratio, proof.states, proof.dimension, proof.lattice, proof.level)
+            or proof.dimension != saved.settings.dimension
+            or proof.lattice != saved.settings.lattice
+            or not 0 <= proof.tightest < proof.states
+        ):
+            return f"the checkpoint disagrees with {manifest}"
+        if changed := _changed_file(proof, fields["sha256"]):
+            return f"{changed} has changed since it was checked"
+    except RejectedError as error:
+        return str(error)
+    except OSError as error:
+        return f"{error.filename}: {error.strerror}"
+    proof.bound = rounded_up(ratio)
+    return None
+
+
+def _implied(curve: list[CurvePoint], proof: Proof) -> list[CurvePoint]:
+    """Earlier certificates are gone, but this one implies any weaker bound."""
+    return [
+        replace(point, bound=proof.bound) if point.states == proof.states else point
+        for point in curve
+        if point.states == proof.states or float(point.bound) >= float(proof.bound)
+    ]
+
+
+def _changed_file(proof: Proof, hashes: dict[str, str]) -> Path | None:
+    """Of a large certificate, only a file written after the manifest is hashed."""
+    manifest = proof.files[MANIFEST].path
+    sealed = manifest.stat().st_mtime_ns
+    is_small = sum(file.size for file in proof.files.values()) <= _ALWAYS_HASHED_BYTES
+    for name, digest in hashes.items():
+        path = manifest.with_name(name)
+        status = path.stat()
+        if name not in proof.files or status.st_size != proof.files[name].size:
+            return path
+        if (is_small or status.st_mtime_ns > sealed) and _sha256_of(path) != digest:
+            return path
+    return None
+
+
+def _sha256_of(path: Path) -> str:
+    digest = hashlib.sha256()
+    with path.open("rb") as file:
+        while chunk := file.read(CHUNK_BYTES):
+            digest.update(chunk)
+    return digest.hexdigest()
+
+
+def _identity(proof: Proof | None) -> tuple[str, list[str]] | None:
+    return None if proof is None else (proof.sha256, [file.name for file in proof.files.values()])

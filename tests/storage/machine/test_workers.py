@@ -1,0 +1,72 @@
+"""Threads keep order and pass on failures, and the meter finds serial work where it was planted."""
+
+import hashlib
+import threading
+import time
+
+import pytest
+
+from sawbound.storage.machine.workers import Workers
+from sawbound.tools.bench.profiler import Meter
+
+PLANTED = 0.2  # CPU-seconds, which no other load changes
+
+
+def uneven(task):
+    time.sleep(0.002 * (task % 3))
+    return threading.get_ident() if task != 40 else 1 / 0
+
+
+def test_a_stream_delivers_in_order_and_passes_on_a_failure():
+    sunk = []
+    with pytest.raises(ZeroDivisionError):
+        Workers(4).stream(100, uneven, lambda task, thread: sunk.append((task, thread)))
+    assert [task for task, _ in sunk] == list(range(len(sunk)))
+    assert 20 < len(sunk) <= 40
+    assert len({thread for _, thread in sunk}) > 1
+
+
+@pytest.mark.parametrize("threads", [1, 3, 64])
+def test_every_chore_is_done_before_a_stream_ends(threads):
+    done = []
+    Workers(threads).stream(39, uneven, lambda task, _: lambda: done.append(uneven(task) and task))
+    assert sorted(done) == list(range(39))
+
+
+def test_a_map_that_has_enough_gives_its_first_results():
+    begun = []
+
+    def work(task):
+        begun.append(task)
+        return uneven(task) and task
+
+    results = Workers(4).map(100, work, enough=lambda: len(begun) >= 20)
+    assert results == sorted(begun) == list(range(len(results)))
+    assert 20 <= len(results) < 24
+    with pytest.raises(ZeroDivisionError):
+        Workers(4).map(100, work)
+
+
+def burn(step, seconds):
+    end = time.thread_time() + seconds
+    while time.thread_time() < end:
+        step()
+
+
+@pytest.mark.parametrize("place", ["outside", "sink", "gil", "nowhere"])
+def test_the_meter_finds_a_planted_serial_delay(place):
+    content = bytes(1 << 22)
+
+    def delay(here):
+        burn(lambda: sum(range(10_000)), PLANTED * (here == place))
+
+    def work(_):
+        burn(lambda: hashlib.sha256(content), PLANTED)  # without the GIL
+        delay("gil")
+
+    with Meter() as meter:
+        Workers(1).stream(1, work, lambda *_: delay("sink"))
+        delay("outside")
+        shares = meter.lap()
+    for part in ("outside", "sink", "gil"):
+        assert getattr(shares, part) == pytest.approx(PLANTED * (part == place), abs=PLANTED / 3)

@@ -1,0 +1,1 @@
+"""What `sawbound bench` measures with."""

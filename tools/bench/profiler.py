@@ -1,0 +1,124 @@
+"""Measuring the CPU time that more cores cannot shorten: what bounds the speed-up of a run.
+
+Threads' clocks divide a run on one thread into parallel work, ordered sinks and the rest. A timer
+samples how much of the work holds the GIL. Unless a `Meter` is open, none of this costs anything.
+"""
+
+import ctypes
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import astuple, dataclass
+from functools import cache
+from typing import Any, ParamSpec, TypeVar
+
+import numpy as np
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+_OUTSIDE, _WORK, _SINK = range(3)
+_SAMPLE_SECONDS = 0.001  # or the system's tick, if that is longer
+_ZONE, _SAMPLES, _GIL_SAMPLES = range(3)
+_shared = np.zeros(3, np.int64)  # with the signal handler
+_meters: list["Meter"] = []
+
+
+@dataclass(frozen=True)
+class Shares:
+    """CPU-seconds: all of them, and three parts that only one core at a time can run."""
+
+    total: float = 0.0
+    outside: float = 0.0
+    sink: float = 0.0
+    gil: float = 0.0
+
+    @property
+    def serial(self) -> float:
+        return self.outside + self.sink + self.gil
+
+    def __add__(self, other: "Shares") -> "Shares":
+        return Shares(*map(sum, zip(astuple(self), astuple(other), strict=True)))
+
+
+def parallel(work: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Mark a function that any number of threads may run at once."""
+    return _meters[0].timed(_WORK, work) if _meters else work
+
+
+def ordered(sink: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Mark a function that the threads run in turns."""
+    return _meters[0].timed(_SINK, sink) if _meters else sink
+
+
+class Meter:
+    """Open it in a `with`, and take a `lap` after each stretch that is to be reported."""
+
+    def __init__(self) -> None:
+        self._seconds = [0.0] * 3  # by zone
+        self._thread = threading.local()
+        self._process = self._children = 0.0
+
+    def __enter__(self) -> "Meter":
+        install = ctypes.CDLL(None).signal
+        install.argtypes = [ctypes.c_int, ctypes.c_void_p]
+        install(signal.SIGPROF, _sampler().address)
+        signal.setitimer(signal.ITIMER_PROF, _SAMPLE_SECONDS, _SAMPLE_SECONDS)
+        _meters.append(self)
+        self.lap()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        _meters.remove(self)
+        signal.setitimer(signal.ITIMER_PROF, 0)
+
+    def lap(self, with_children: bool = False) -> Shares:
+        """Since the last lap. The child processes that have ended may count as parallel work."""
+        process, children = time.process_time(), sum(os.times()[2:4])
+        own, others = process - self._process, (children - self._children) * with_children
+        (_, work, sink), (_, samples, held) = self._seconds, _shared.tolist()
+        self._process, self._children, self._seconds = process, children, [0.0] * 3
+        _shared[_SAMPLES:] = 0
+        return Shares(
+            own + others, max(0.0, own - work - sink), sink, work * held / max(samples, 1)
+        )
+
+    def timed(self, zone: int, call: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+        def in_zone(*arguments: Arguments.args, **options: Arguments.kwargs) -> Result:
+            previous = self._enter(zone)
+            try:
+                return call(*arguments, **options)
+            finally:
+                self._enter(previous)
+
+        return in_zone
+
+    def _enter(self, zone: int) -> int:
+        now = time.thread_time()
+        previous: int
+        previous, since = getattr(self._thread, "stay", (_OUTSIDE, now))
+        self._seconds[previous] += now - since
+        self._thread.stay = zone, now
+        _shared[_ZONE] = zone
+        return previous
+
+
+@cache
+def _sampler() -> Any:
+    """A handler in machine code: one in Python would run only once the thread had the GIL."""
+    from numba import cfunc
+
+    from ...storage.machine.intrinsics import array_at
+
+    holds_gil = ctypes.CFUNCTYPE(ctypes.c_int)(("PyGILState_Check", ctypes.pythonapi))
+    address = _shared.ctypes.data
+
+    def sample(_signal: int) -> None:
+        shared = array_at(address, 3, np.int64)
+        if shared[_ZONE] == _WORK:
+            shared[_SAMPLES] += 1
+            shared[_GIL_SAMPLES] += holds_gil()
+
+    return cfunc("void(int32)", _nrt=False)(sample)

@@ -1,0 +1,40 @@
+"""A certificate of paths without its run. It knows its chosen children, but no rules."""
+
+import numpy as np
+
+from ....engine.checker.location import Location
+from ....engine.checker.paths.folder import FolderSource
+from ....engine.checker.paths.pool import in_order
+from ....engine.checker.paths.scan import check_part, open_source
+from ....engine.checker.paths.source import BLOCK_STATES
+from ....engine.lattices import lattice_of
+from ....engine.paths.snapshot import Snapshot
+from ....storage.machine.budget import limits_or_defaults
+
+
+class BareCertificate(Snapshot):
+    """It may come from anywhere, so the checker passes the moves that are shown."""
+
+    def __init__(self, location: Location) -> None:
+        memory, threads = limits_or_defaults(None, None)
+        source, threads = open_source(location, threads, memory)
+        assert isinstance(source, FolderSource)
+        self._source = source
+        list(in_order(self._source.preliminaries(skipped_parts=0), threads))
+        self.settings = self.rules = self.tightest = None
+        self.lattice, self.level = lattice_of(source.dimension, source.lattice), source.level
+        self.start_cells = self._source.longest_straight_state()
+        self.keys = self._source.stored_keys.view(np.int64)
+        self.weights = self._source.stored_weights.view(np.int64)
+        self._block_states, self._heaviest = BLOCK_STATES, None
+        self._passed_parts: set[int] = set()
+
+    def chosen(self, state: int) -> list[int]:
+        part = state // self._source.part_states
+        if part not in self._passed_parts:
+            list(check_part(self._source, part))
+            self._passed_parts.add(part)
+        blocks = self._source.blocks(part)
+        block = next(block for block in blocks if state <= block.ids[-1])
+        children: list[int] = block.children[:, state - block.first].tolist()
+        return children
