@@ -1,4 +1,4 @@
-"""Proved upper bounds on the connective constant. The names listed here are the public API."""
+"""Proved bounds on the connective constant. The names listed here are the public API."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

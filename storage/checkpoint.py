@@ -33,7 +33,7 @@ def has_checkpoint(root: Path) -> bool:
     return any((root / name).exists() for name in COPIES)
 
 
-def read_checkpoint(root: Path, shape: type[State]) -> State:
+def read_checkpoint(root: Path, shape_of: Callable[[Tree], type[State]]) -> State:
     """The saved state, for reading. None of its files is checked or opened yet."""
 
     def unopened(description: Tree) -> Stored:
@@ -42,7 +42,7 @@ def read_checkpoint(root: Path, shape: type[State]) -> State:
 
     tree = _read_tree(root)
     try:
-        state: State = decode(shape, tree, unopened)
+        state: State = decode(shape_of(tree), tree, unopened)
     except (KeyError, TypeError) as error:
         raise SawboundError(
             f"{root} has a checkpoint that this sawbound cannot read ({error}): upgrade sawbound"

@@ -9,8 +9,9 @@ from .data_folder import DATA
 from .lock import LOCK, STATUS
 from .machine.errors import SawboundError
 
-__all__ = ["CERTIFICATE", "JOURNAL", "LOG", "STATUS", "prepare"]
+__all__ = ["CERTIFICATE", "DEFAULT_FOLDER", "JOURNAL", "LOG", "STATUS", "prepare"]
 
+DEFAULT_FOLDER = Path("runs")  # of run directories
 LOG = "run.log"
 JOURNAL = "check-progress.json"
 CERTIFICATE = "certificate"

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable
 
 from ..engine import checker
+from ..engine.job.quantities import PathName, Quantity, read_limits, read_name
 from ..engine.lattices import lattice_of, mismatch
-from ..engine.runs.quantities import PathName, Quantity, read_limits, read_name
 from ..storage.machine.budget import default_memory, limits_or_defaults
 from ..storage.machine.errors import SawboundError
 

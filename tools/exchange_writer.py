@@ -10,7 +10,6 @@ import os
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,22 +17,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..engine.checker import RejectedError
+from ..engine.checker.check import rejecting_only_faults
 from ..engine.checker.journal import Journal
+from ..engine.checker.kinds import KINDS, kind_at
 from ..engine.checker.location import MANIFEST, Location, locate
-from ..engine.checker.manifest import Manifest, is_of_strips, read_manifest
+from ..engine.checker.paths.check import INTERPRETER_BYTES, check_source, open_source
 from ..engine.checker.paths.exchange import index_type
 from ..engine.checker.paths.keys import Words, to_exchange
-from ..engine.checker.paths.lattices import HYPERCUBIC
-from ..engine.checker.paths.pool import in_order
-from ..engine.checker.paths.scan import (
-    INTERPRETER_BYTES,
-    check_source,
-    open_source,
-    rejecting_only_faults,
-)
+from ..engine.checker.paths.manifest import Manifest, read_manifest
 from ..engine.checker.paths.source import NO_CHILD, Source
+from ..engine.checker.verdict import HYPERCUBIC
 from ..storage.machine.errors import SawboundError
 from ..storage.machine.mapping import reserve
+from ..storage.machine.workers import Workers
 
 _BYTES_PER_RUN_STATE = 64
 _SHORTEST_RUN, _LONGEST_RUN = 1 << 16, 1 << 22
@@ -93,9 +89,9 @@ def export(
 def _require_exportable(location: Location) -> None:
     if not location.is_folder:
         return
-    if is_of_strips(location.path):
+    if (kind := kind_at(location)) is not KINDS["paths"]:
         raise ExportError(
-            "the three-file format holds automata on paths, and strips have weighted arcs:"
+            f"the three-file format holds automata on paths, not {kind.name}:"
             f" hand on the folder {location} itself, which is small"
         )
     _require_planar_and_plain(read_manifest(location.path / MANIFEST))
@@ -202,15 +198,13 @@ class _Drafts:
             (self._folder / suffix).replace(f"{prefix}.{suffix}")
 
     def _on_each_run(self, work: Callable[[slice], None]) -> Iterator[int]:
-        def task(start: int) -> Iterator[int]:
-            stop = min(start + self._run_states, self._source.states)
-            work(slice(start, stop))
-            yield stop
-
-        starts = range(0, self._source.states, self._run_states)
-        with closing(in_order((partial(task, start) for start in starts), self._threads)) as runs:
-            for stops in runs:
-                yield from stops
+        states, length = self._source.states, self._run_states
+        runs = [slice(start, min(start + length, states)) for start in range(0, states, length)]
+        with closing(Workers(self._threads)) as workers:
+            while runs:
+                done = workers.map(min(len(runs), self._threads), lambda task: work(runs[task]))
+                yield runs[len(done) - 1].stop
+                del runs[: len(done)]
 
     def _exchange_keys(self, run: slice) -> Words:
         return to_exchange(self._source.keys(np.arange(run.start, run.stop)))

@@ -4,14 +4,19 @@ import json
 from importlib.resources import files
 from typing import Any
 
+from ..engine.checker.bound import LOWER, UPPER, Side
+
 PUBLISHED: dict[str, Any] = json.loads(
     files("sawbound.tools").joinpath("published.json").read_text(encoding="utf-8")
 )
 ESTIMATE = float(PUBLISHED["square_lattice"]["estimate"]["value"])
-RECORD: str = min(row["bound"] for row in PUBLISHED["tomar"]["certificates"])
+_SQUARE_RECORDS: dict[Side, str] = {
+    UPPER: min(row["bound"] for row in PUBLISHED["tomar"]["certificates"]),
+    LOWER: PUBLISHED["square_lattice"]["lower_bound"]["value"],
+}
 
 
-def record_on(lattice: str) -> str:
-    """The lowest public bound on a named lattice, or else on the square one."""
+def record_on(lattice: str, side: Side) -> str:
+    """The best public bound on a named lattice, or else on the square one."""
     other = PUBLISHED["other_lattices"].get(lattice)
-    return str(other["upper"]["value"]) if other else RECORD
+    return str(other[side]["value"]) if other else _SQUARE_RECORDS[side]

@@ -1,8 +1,13 @@
-"""The fast checker. It shares no code with the engine; docs/proof.md says what it proves."""
+"""All that a verdict rests on. It imports `storage.machine`, and nothing else of ours.
+
+`kinds.py` lists the kinds of certificate, each with a folder here and a proof in `docs/`.
+`transfer/` is the transfer matrix of a strip, which the methods borrow.
+"""
 
 import os
 from collections.abc import Callable
 
+from . import check
 from .journal import Journal
 from .verdict import RejectedError, Verdict
 
@@ -26,7 +31,4 @@ def verify(
     interrupted check of a folder continue. It is trusted: never pass someone else's.
     Given `sha256`, any other certificate is rejected. Failing to check is a `SawboundError`.
     """
-    # Imported late, so that the worker can protect itself from signals before numba loads.
-    from .paths.scan import check
-
-    return check(path, threads, memory, progress, Journal(journal), sha256=sha256)
+    return check.check(path, threads, memory, progress, Journal(journal), sha256=sha256)

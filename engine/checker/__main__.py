@@ -4,7 +4,7 @@ Each line of stdin is a request {"path", "threads", "memory", "journal", "tables
 trusted files of the run that asks. The answer is JSON lines: any number of {"done", "total"} and
 {"note"}, then one of {"verdict"}, {"rejected"}, {"unable", "disk_full"} if the machine is at fault,
 or {"bug"} with a traceback. The end of stdin is the only way to stop the worker: it then saves its
-journal and exits at once. A verdict names its lattice unless that is hypercubic.
+journal and exits at once. An argument names the kind of certificate to get ready for.
 """
 
 import json
@@ -24,8 +24,9 @@ from typing import NoReturn
 from ...storage.machine.errors import DiskFullError
 from ...storage.machine.process import prepare_worker
 from ...storage.machine.shortages import outside_cause
+from .bound import Bound
+from .check import check
 from .journal import Journal
-from .paths.lattices import HYPERCUBIC
 from .verdict import RejectedError, Verdict
 
 _SECONDS_BETWEEN_REPORTS = 0.2
@@ -52,7 +53,8 @@ class _Worker:
 
     def _serve(self) -> None:
         with suppress(Exception):  # only a head start; `_check` reports any failure
-            import_module(".paths.scan", __package__)
+            for kind in sys.argv[1:]:
+                import_module(f".{kind}.check", __package__)
         while True:
             line = self._requests.get()
             try:
@@ -65,16 +67,12 @@ class _Worker:
                 else:
                     self._send(bug=traceback.format_exc())
             else:
-                ratio = f"{verdict.ratio.numerator}/{verdict.ratio.denominator}"
-                fields = asdict(verdict) | {"ratio": ratio, "bound": verdict.bound}
-                if verdict.lattice == HYPERCUBIC:
-                    del fields["lattice"]
-                self._send(verdict=fields)
+                ratio = Bound(verdict.ratio, verdict.side).fraction
+                self._send(verdict=asdict(verdict) | {"ratio": ratio, "bound": verdict.decimal})
 
     def _check(self, line: bytes) -> Verdict:
         # Imported here, so that the main thread watches stdin while numba loads.
         from ...storage.machine.jit import announcing_compilation
-        from .paths.scan import check
 
         request = json.loads(line)
         threads, memory = int(request["threads"]), int(request["memory"])

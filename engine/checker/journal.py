@@ -34,7 +34,7 @@ class Journal:
         """Where to start. A damaged journal, or one of other files or code, counts for nothing."""
         if self._path is None:
             return Position()
-        sources = sorted(Path(__file__).parent.glob("*.py"))
+        sources = sorted(Path(__file__).parent.rglob("*.py"))
         self._subject = sha256.encode() + b"".join(map(Path.read_bytes, sources))
         with suppress(OSError, ValueError, ZeroDivisionError):
             if self._path.is_file():

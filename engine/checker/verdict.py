@@ -1,10 +1,12 @@
 """The two outcomes of a check. One that cannot be made raises `SawboundError` instead."""
 
-import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from fractions import Fraction
 
-from .paths.lattices import HYPERCUBIC
+from .bound import UPPER, Bound, Side
+
+HYPERCUBIC = "hypercubic"  # the name of Z^d, for every d
 
 
 class RejectedError(Exception):
@@ -16,22 +18,24 @@ class RejectedError(Exception):
 
 @dataclass(frozen=True)
 class Verdict:
-    """A proof that the connective constant of `lattice` in `dimension` is at most `ratio`."""
+    """A proof that `ratio` bounds the connective constant of `lattice` in `dimension`."""
 
-    ratio: Fraction  # the largest ratio found, which may be below the claim
+    ratio: Fraction  # of paths the largest ratio found, which may be below the claim
     states: int
     dimension: int
     level: str
     tightest: int  # the lowest id that attains the ratio
     sha256: str  # of the manifest, or of the three files one after another
     lattice: str = HYPERCUBIC
+    side: Side = UPPER
+    parameters: Mapping[str, int | str] = field(default_factory=dict, compare=False)  # to quote
+
+    @property
+    def decimal(self) -> str:
+        """The ratio to 12 decimals, rounded outwards."""
+        return Bound(self.ratio, self.side).decimal
 
     @property
     def bound(self) -> str:
-        return rounded_up(self.ratio)
-
-
-def rounded_up(ratio: Fraction) -> str:
-    """To 12 decimals."""
-    whole, decimals = divmod(math.ceil(ratio * 10**12), 10**12)
-    return f"{whole}.{decimals:012d}"
+        """The same as `decimal`."""
+        return self.decimal

@@ -1,1 +1,1 @@
-"""What every phase works with: settings, the checkpoint, threads, progress, the checker."""
+"""What every method works with: the checkpoint, threads, progress, costs and the checker."""

@@ -6,6 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from ...storage.machine.errors import SawboundError
+from ..checker.bound import UPPER, Bound, Side, statement
 from ..lattices import Lattice
 
 _MOST_DECIMALS = 40
@@ -29,9 +30,9 @@ def format_bound(bound: Fraction) -> str:
     return f"{whole}.{decimals:0{_MOST_DECIMALS}d}".rstrip("0").rstrip(".")
 
 
-def check_bound(bound: Fraction | None, lattice: Lattice) -> None:
-    if bound is not None and bound <= Fraction(lattice.estimate):
+def check_bound(bound: Fraction | None, side: Side, lattice: Lattice) -> None:
+    if bound is not None and Bound(bound, side).implies(Fraction(lattice.estimate)):
         raise SawboundError(
-            f"mu <= {format_bound(bound)} cannot be proved: {lattice.place}, mu is"
-            f" estimated to exceed {lattice.estimate}"
+            f"{statement(side, format_bound(bound))} cannot be proved: {lattice.place}, mu is"
+            f" estimated to {'exceed' if side == UPPER else 'be'} {lattice.estimate}"
         )

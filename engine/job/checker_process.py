@@ -17,6 +17,7 @@ from ...storage.checkpoint import Tree
 from ...storage.machine.budget import PROCESS_BYTES, Budget
 from ...storage.machine.errors import SawboundError
 from ...storage.machine.process import child_environment
+from ..checker.kinds import Kind
 from .monitor import Monitor
 from .signals import shielding_children
 
@@ -35,7 +36,7 @@ class Checker:
     def check(self, certificate: Path, journal: Path, tables: Path | None) -> Tree:
         """The checker's last word: `{"verdict": {...}}` or `{"rejected": reason}`.
 
-        A check of strips takes the run's tables, and is then too short to keep a journal.
+        A check that is given the run's `tables` is too short to keep a journal.
         """
         request = {
             "path": str(certificate.resolve()),
@@ -79,14 +80,14 @@ class Checker:
                 *lines, unread = (unread + chunk).split(b"\n")
                 yield from map(json.loads, lines)
 
-    def start(self) -> subprocess.Popen[bytes]:
-        """Calling this early lets the process load while a core is idle."""
+    def start(self, *kinds: Kind) -> subprocess.Popen[bytes]:
+        """Calling this early lets the process load a kind's check while a core is idle."""
         if self._process is not None:
             return self._process
         self._errors = _file_for_errors()
         with shielding_children():  # a scheduler signals every process of a job
             self._process = subprocess.Popen(
-                [sys.executable, "-m", "sawbound.engine.checker"],
+                [sys.executable, "-m", "sawbound.engine.checker", *(kind.name for kind in kinds)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=self._errors,

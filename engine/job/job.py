@@ -14,11 +14,10 @@ from ...storage.machine.budget import Budget, keep_buffers_between_blocks
 from ...storage.machine.workers import Workers
 from ...storage.shards import Layout
 from ...storage.sorted_runs import Sorter
-from ..lattices import HYPERCUBIC, Lattice
+from ..lattices import Lattice
 from .checker_process import Checker
 from .monitor import Monitor
 from .progress import Progress
-from .settings import StripSettings, bound_of
 from .signals import Deferral
 from .state import RunState
 
@@ -113,12 +112,7 @@ class Job:
     def save(self) -> None:
         started = time.monotonic()
         self.state.usage = self.monitor.account()
-        # A reader of version 1 would take strips or a named lattice for a refinement of Z^d, and
-        # climb past a bound.
-        settings = self.state.settings
-        is_new = isinstance(settings, StripSettings) or settings.lattice != HYPERCUBIC
-        version = 2 if is_new or bound_of(settings) else 1
-        self.checkpoint.save(self.state, version)
+        self.checkpoint.save(self.state, self.state.settings.directory_version)
         self._saved = time.monotonic()
         self._save_seconds = self._saved - started
 

@@ -20,7 +20,7 @@ from ...storage.machine.resident_memory import own_memory
 from ...storage.machine.units import format_size
 from .eta import Forecast, Outlook
 from .progress import Progress, describe_run
-from .sampling import Gauge
+from .sampling import Sampler
 from .state import PhaseUsage, Usage
 
 _SAMPLE_SECONDS = 0.1
@@ -41,7 +41,7 @@ class Monitor:
         self.look_ahead: Callable[[str], Outlook] = lambda _phase: Outlook()
         self._root, self._budget, self._report = root, budget, report
         self._forecast = Forecast(budget.threads)
-        self._memory, self._files = Gauge(self._own_memory), Gauge(lambda: disk_usage(root))
+        self._memory, self._files = Sampler(self._own_memory), Sampler(lambda: disk_usage(root))
         self._phase, self._unit = "open", ""
         self._done = self._total = self._peak_memory = self._peak_disk = 0
         self._first_count: tuple[float, int] | None = None
@@ -49,15 +49,15 @@ class Monitor:
         self._written = -math.inf
         self._lock = threading.RLock()
         self._closed = threading.Event()
-        self._sampler = threading.Thread(target=self._keep_sampling, daemon=True)
+        self._sampling = threading.Thread(target=self._keep_sampling, daemon=True)
 
     def start(self) -> None:
-        self._sampler.start()
+        self._sampling.start()
 
     def close(self) -> None:
         self._closed.set()
-        if self._sampler.is_alive():
-            self._sampler.join()
+        if self._sampling.is_alive():
+            self._sampling.join()
             with suppress(OSError):
                 (self._root / STATUS).unlink()
 
@@ -73,8 +73,8 @@ class Monitor:
             self._sample(with_status=True)
         self._report(self._progress())
         yield
-        for gauge in (self._memory, self._files):
-            gauge.refresh(_SAMPLE_SECONDS if detail else 0, is_urgent=True)
+        for sampler in (self._memory, self._files):
+            sampler.refresh(_SAMPLE_SECONDS if detail else 0, is_urgent=True)
         with self._lock:
             self._note_peaks()
             self._accrue()

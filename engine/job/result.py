@@ -11,19 +11,15 @@ import numpy as np
 import xxhash
 from numpy.typing import NDArray
 
-from ...storage.child_lists import NO_CHILD
-from ...storage.data_folder import DataFile, read_only
+from ...storage.data_folder import DataFile
 from ...storage.files import map_file
 from ...storage.machine.errors import DamagedFileError, SawboundError
 from ...storage.machine.units import counted
-from ..checker.verdict import RejectedError, rounded_up
+from ..checker.bound import Side, statement
+from ..checker.verdict import RejectedError
 from ..lattices import lattice_of
-from ..paths.notation import steps_of
-from ..paths.phases.certificate_reader import ChildrenFiles
-from ..proving.certificate_folder import MANIFEST
 from ..proving.saved_proof import read_evidenced, read_with_evidence
-from ..runs.quantities import PathName, read_path
-from .settings import StripSettings
+from .quantities import PathName, read_path
 from .state import Proof, RunState, Usage, read_state
 
 if TYPE_CHECKING:
@@ -33,12 +29,14 @@ Content = TypeVar("Content")
 
 
 class Result:
-    """A bound that the checker has passed. Arrays are mapped from the certificate, read-only."""
+    """A bound that the checker has passed. Each kind of certificate has a subclass."""
 
     def __init__(self, directory: Path, proof: Proof, usage: Usage) -> None:
         self.directory: Path = directory
-        self.bound: Fraction = Fraction(proof.ratio)
-        self.decimal: str = rounded_up(self.bound)
+        self.ratio: Fraction = proof.proved.ratio
+        self.bound: Fraction = self.ratio
+        self.decimal: str = proof.proved.decimal
+        self.side: Side = proof.side
         self.dimension: int = proof.dimension
         self.lattice: str = proof.lattice
         self.level: str = proof.level
@@ -53,38 +51,28 @@ class Result:
         self._files = {name: replace(file, root=self._root) for name, file in proof.files.items()}
 
     def __repr__(self) -> str:
-        states = counted(self.state_count, "state")
-        return f"<Result {self.directory}: mu <= {self.decimal}{self._lattice.aside}, {states}>"
+        proved, states = statement(self.side, self.decimal), counted(self.state_count, "state")
+        return f"<Result {self.directory}: {proved}{self._lattice.aside}, {states}>"
 
     @cached_property
     def states(self) -> NDArray[np.int64]:
-        """The states' keys, increasing. A state's id is its position here."""
-        return np.frombuffer(self._read("keys", intact), np.int64)
+        """The keys of the automaton's states, increasing. A state's id is its position here."""
+        raise self._no_automaton()
 
     @cached_property
     def weights(self) -> NDArray[np.int64]:
-        """Integers from 1 to 2**60, with `matrix() @ weights <= bound * weights`."""
-        return np.frombuffer(self._read("weights", intact), np.int64)
+        """Of the states: positive integers."""
+        raise self._no_automaton()
 
     def steps(self, state: int) -> str:
-        """The path of the state with this id, from its oldest cell to its head."""
-        return steps_of(int(self.states[state]), self._lattice)
+        """The state with this id, as `inspect-state` reads it."""
+        raise self._no_automaton()
 
     def matrix(self) -> "csr_array":
-        """Entry (s, t) counts the moves of state s whose chosen child is t. Built in memory."""
-        from scipy.sparse import csr_array
+        raise SawboundError(f"{self.level} store no matrix: `inspect-state` shows what they do")
 
-        files = ChildrenFiles(self._read(MANIFEST, intact))
-        index_type: Any = np.int32 if self.state_count * self._lattice.moves < 2**31 else np.int64
-        counts, columns = [np.zeros(1, index_type)], []
-        for name in files.names:
-            children = files.of_file(self._read(name, intact)).T
-            counts.append((children != NO_CHILD).sum(axis=1, dtype=index_type))
-            columns.append(children[children != NO_CHILD].astype(index_type))
-        indices, rows = np.concatenate(columns), np.concatenate(counts).cumsum(dtype=index_type)
-        matrix = csr_array((np.ones(len(indices)), indices, rows), shape=(self.state_count,) * 2)
-        matrix.sum_duplicates()
-        return matrix
+    def _no_automaton(self) -> SawboundError:
+        return SawboundError(f"a certificate of {self.level} has no automaton")
 
     def _read(self, name: str, read: Callable[[DataFile], Content]) -> Content:
         try:
@@ -100,40 +88,6 @@ class Result:
                 raise DamagedFileError(str(error)) from None
             self._files = latest.files  # they have been published since
             return self._read(name, read)
-
-
-class StripResult(Result):
-    """The states are lists of arcs, and are decoded into memory."""
-
-    @cached_property
-    def states(self) -> NDArray[np.int64]:
-        return self._decoded[0]
-
-    @cached_property
-    def weights(self) -> NDArray[np.int64]:
-        """Integers from 1 to 65,535."""
-        return read_only(self._decoded[1].astype(np.int64))
-
-    @cached_property
-    def _decoded(self) -> tuple[NDArray[np.int64], NDArray[np.uint16]]:
-        from ..checker.strips.certificate import read_manifest, read_states
-
-        def decode(file: DataFile) -> tuple[NDArray[np.int64], NDArray[np.uint16]]:
-            manifest = read_manifest(file.path.parent)
-            if manifest.sha256 != self.sha256:
-                raise DamagedFileError(f"{file.path} is damaged")
-            return read_states(file.path.parent, manifest, np.zeros)
-
-        return self._read(MANIFEST, decode)
-
-    def steps(self, state: int) -> str:
-        """The arcs of the state with this id, from the oldest to the newest."""
-        from ..methods.strips.notation import arcs_of, spelling
-
-        return spelling(arcs_of(int(self.states[state])))
-
-    def matrix(self) -> "csr_array":
-        raise SawboundError("strips store no matrix: `inspect-state` shows a state's moves")
 
 
 class Interrupted(SawboundError):  # noqa: N818
@@ -174,5 +128,6 @@ def open_run(directory: PathName) -> Result:
 
 
 def _result_of(directory: Path, saved: RunState) -> Result | None:
-    kind = StripResult if isinstance(saved.settings, StripSettings) else Result
-    return kind(directory, saved.proof, saved.usage) if saved.proof else None
+    if saved.proof is None:
+        return None
+    return saved.settings.result_class()(directory, saved.proof, saved.usage)

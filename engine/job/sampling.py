@@ -10,7 +10,7 @@ _CREDIT = 0.2  # CPU seconds given in advance, so that a short run is watched cl
 _RESERVE = _CREDIT / 2  # kept for the ends of phases, where peaks are likeliest
 
 
-class Gauge:
+class Sampler:
     """`value` is the last reading. Any thread may ask for a new one."""
 
     def __init__(self, measure: Callable[[], int]) -> None:

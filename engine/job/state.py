@@ -6,15 +6,22 @@ So a section that holds files needs a default: that is what damage to one of the
 
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from fractions import Fraction
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple
 
-from ...storage.checkpoint import read_checkpoint
+from ...storage.checkpoint import Tree, read_checkpoint
 from ...storage.codec import Encoding
 from ...storage.data_folder import DataFile, Vector
 from ...storage.shards import Layout, Shards
+from ..checker.bound import UPPER, Bound, Side
 from ..lattices import HYPERCUBIC
-from .settings import Settings, from_record, to_record
+from ..methods import method_class
+
+if TYPE_CHECKING:
+    from .method import Method
+
+_KEY_BYTES = 8
 
 SortedRun = list[Vector]  # keys alone, or keys and their scores
 Record = list[DataFile | None]  # None stands for an LMDB environment still to be written
@@ -87,10 +94,15 @@ class Proof(Certificate):
     level: str
     tightest: int
     sha256: str
-    bound: str  # the ratio as a decimal, rounded up
+    bound: str  # the ratio as a decimal, rounded outwards
     target: int | None  # of the stage that it proves, if the run has stages
     child_bytes: int
     lattice: str = HYPERCUBIC
+    side: Side = UPPER
+
+    @property
+    def proved(self) -> Bound:
+        return Bound(Fraction(self.ratio), self.side)
 
 
 @dataclass
@@ -161,17 +173,15 @@ class Stage:
     proposals: Spill | None = None  # of a growth under way
 
 
-@dataclass
-class Tabulation:
-    """The tables of strips, on their way."""
-
-    ends: dict[str, Vector]  # by the fields of the checker's `Ends`
-    slices: list[Vector]
+def _from_record(record: Tree) -> "Method":
+    return method_class(record["command"]).from_record(record)
 
 
 @dataclass
 class RunState:
-    settings: Annotated[Settings, Encoding(to_record, from_record)]
+    """A method that needs other sections has a subclass: its `sections`."""
+
+    settings: Annotated["Method", Encoding(lambda method: method.to_record(), _from_record)]
     layout: Annotated[Layout, Encoding(Layout._asdict, lambda sizes: Layout(**sizes))]
     usage: Usage
 
@@ -185,16 +195,36 @@ class RunState:
     proof: Proof | None = None
     curve: list[CurvePoint] = field(default_factory=list)  # every bound proved so far
 
-    # The ladder of stages.
+    # Of a run with stages.
     refinement: Stage | None = None  # the stage under way
     target: int | None = None  # of the stage that the pipeline's sections belong to
     targets: list[int] = field(default_factory=list)  # of all stages taken
 
-    # Strips.
-    tabulation: Tabulation | None = None
-    tables: Vector | None = None
+    @property
+    def proving_phase(self) -> str | None:
+        """The next one, if the run has its states and not yet their bound."""
+        if self.unchecked:
+            return "verify"
+        if self.solution:
+            return "solve"
+        if self.keys is not None:
+            return "link" if self.record and all(self.record) else "store"
+        return None
+
+    @property
+    def current_states(self) -> int | None:
+        keys = self.refinement.keys if self.refinement else self.keys
+        if keys is None:
+            return self.proof.states if self.proof else None
+        return keys.file.size // _KEY_BYTES if keys.file else len(keys)  # the file may be gone
+
+    @property
+    def meets_bound(self) -> bool:
+        """Whether the run was given a bound, and has proved it."""
+        wanted = self.settings.bound
+        return wanted is not None and self.proof is not None and self.proof.proved.implies(wanted)
 
 
 def read_state(root: Path) -> RunState:
     """The last checkpoint. This changes nothing, and works beside a live run."""
-    return read_checkpoint(root, RunState)
+    return read_checkpoint(root, lambda tree: method_class(tree["settings"]["command"]).sections)

@@ -45,7 +45,7 @@ class Rules(Protocol):
 class RefinableRules(Rules, Protocol):
     """Each list of variants starts with the whole path, and the others carry their route."""
 
-    def closeness(self, keys: Keys, masks: Masks, steps_to_come: int) -> Values:
+    def proximity(self, keys: Keys, masks: Masks, steps_to_come: int) -> Values:
         """How likely the future is to meet some old cells, roughly.
 
         `masks[state * moves + move]` holds two masks over the cells of that state plus that move.

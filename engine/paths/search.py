@@ -1,7 +1,7 @@
 """The longest known prefix of a path: find its place among the sorted keys, then climb.
 
 The place comes from a static B-tree. Paths descend it a chunk at a time, level by level, so that
-their cache misses overlap and no branch depends on a key.
+their cache misses overlap and no branch depends on a key. Sorting the paths first would cost more.
 """
 
 from typing import Any, NamedTuple

@@ -8,13 +8,12 @@ from numpy.typing import NDArray
 
 from ...storage.data_folder import DataFile, Vector
 from ...storage.machine.errors import DamagedFileError
+from ..checker.location import MANIFEST
 from ..job.result import intact
-from ..job.settings import RefineSettings, RunSettings, StripSettings, lattice_in
 from ..lattices import Lattice
-from ..proving.certificate_folder import MANIFEST
 from ..proving.saved_proof import read_evidenced
-from .geometry.methods import rules_for
 from .keys import LENGTH_MASK, Keys, prefixes_of
+from .method import PathMethod
 from .phases.certificate_reader import ChildrenFiles
 from .rules import Rules
 
@@ -24,7 +23,7 @@ _ATTEMPTS = 5  # a live run may replace a file between our reading of its name a
 class Snapshot:
     """`keys` is empty before the states are known, and `weights` is None before solving."""
 
-    settings: RunSettings | RefineSettings | None  # a bare certificate has no settings or rules
+    method: PathMethod | None  # a bare certificate has no method or rules
     rules: Rules | None
     lattice: Lattice
     level: str
@@ -42,10 +41,10 @@ class Snapshot:
 
     def _open(self, root: Path) -> None:
         saved = read_evidenced(root)
-        assert not isinstance(saved.settings, StripSettings)  # see strips/snapshot.py
-        self.settings = saved.settings
-        self.rules = rules = rules_for(self.settings)
-        self.lattice, self.level = lattice_in(self.settings), rules.level
+        assert isinstance(saved.settings, PathMethod)
+        self.method = saved.settings
+        self.rules = rules = self.method.rules()
+        self.lattice, self.level = self.method.lattice, rules.level
         self.start_cells = rules.start & LENGTH_MASK
         self.tightest = saved.proof.tightest if saved.proof else None
         self.keys: Keys = Vector(np.empty(0, np.int64)).array

@@ -7,10 +7,10 @@ from fractions import Fraction
 from typing import Any
 
 from ...storage.data_folder import DataFile, FileWriter
+from ..checker.location import MANIFEST
 from ..job.job import Job
 
 FORMAT = "sawbound-certificate"
-MANIFEST = "manifest.json"
 
 
 class CertificateFolder:

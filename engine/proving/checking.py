@@ -9,10 +9,9 @@ from ...storage.directory import CERTIFICATE, JOURNAL
 from ...storage.files import remove
 from ...storage.machine.errors import DiskFullError, SawboundError
 from ...storage.machine.units import counted
+from ..checker.location import MANIFEST
 from ..job.job import Job
-from ..job.settings import lattice_in
 from ..job.state import Certificate, CurvePoint, Proof, Solution
-from .certificate_folder import MANIFEST
 from .publication import replace_certificate
 from .saved_proof import confirm_proof
 
@@ -38,10 +37,11 @@ def solve_and_certify(
             job.save()
 
 
-def have_checked(job: Job, child_bytes: int, tables: DataFile | None = None) -> None:
+def have_checked(job: Job, child_bytes: int = 0) -> None:
     """Set the checkpoint's `proof` section. Only a certificate that was passed gets there."""
     state = job.state
     assert state.unchecked is not None
+    tables = state.settings.tables(state)
     files = [*state.unchecked.files.values(), *filter(None, [tables])]
     with job.monitor.phase("verify"):
         folder = state.unchecked.files[MANIFEST].path.parent
@@ -50,17 +50,15 @@ def have_checked(job: Job, child_bytes: int, tables: DataFile | None = None) -> 
         for file in files:  # damage since the files were written can be repaired
             file.check()
         raise _failure(reply, folder)
+    del reply["verdict"]["parameters"]  # the manifest has them
     proof = Proof(
-        **vars(state.unchecked),
-        **reply["verdict"],
-        target=state.target,
-        child_bytes=child_bytes,
+        **vars(state.unchecked), **reply["verdict"], target=state.target, child_bytes=child_bytes
     )
     state.proof, state.unchecked = proof, None
     earlier = [point for point in state.curve if point.states < proof.states]
     state.curve = [*earlier, CurvePoint(proof.states, proof.bound, job.monitor.account().seconds)]
-    where = lattice_in(state.settings).aside
-    job.monitor.note(f"proved mu <= {proof.bound}{where} with {counted(proof.states, 'state')}")
+    where = state.settings.lattice.aside
+    job.monitor.note(f"proved {proof.proved}{where} with {counted(proof.states, 'state')}")
     job.reached()
 
 
@@ -81,7 +79,7 @@ def _check_again(job: Job, proof: Proof) -> None:
     state = job.state
     state.unchecked, state.proof = Certificate(proof.files, proof.heaviest, proof.history), None
     job.save()
-    have_checked(job, proof.child_bytes, state.tables.file if state.tables else None)
+    have_checked(job, proof.child_bytes)
 
 
 def publish(job: Job) -> None:

@@ -9,10 +9,12 @@ from pathlib import Path
 from ...storage.data_folder import DataFile
 from ...storage.directory import CERTIFICATE
 from ...storage.files import remove, sync
+from ..checker.kinds import KINDS
+from ..checker.location import MANIFEST
 
 # Beside the folder, since `data` may be on another file system, and is cleared after a kill.
 _DRAFT, _REPLACED = f".{CERTIFICATE}-draft", f".{CERTIFICATE}-replaced"
-_OURS = re.compile(r"manifest\.json|keys|weights|tree\.zst|children-\d{6,}\.zst")
+_OURS = re.compile("|".join([re.escape(MANIFEST), *(kind.files for kind in KINDS.values())]))
 
 
 def replace_certificate(root: Path, files: Mapping[str, DataFile]) -> list[str]:

@@ -5,13 +5,14 @@ This notices a lost, swapped or edited file. Only `verify` makes the proof itsel
 
 import hashlib
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 
 from ...storage.files import CHUNK_BYTES
 from ...storage.machine.errors import SawboundError
 from ..checker.location import MANIFEST
 from ..checker.manifest import fraction_field, read_fields
-from ..checker.verdict import RejectedError, rounded_up
+from ..checker.verdict import RejectedError
 from ..job.state import CurvePoint, Proof, RunState, read_state
 from ..lattices import HYPERCUBIC
 
@@ -62,8 +63,9 @@ def confirm_proof(saved: RunState) -> str | None:
             return f"{manifest} is not the one that was checked"
         if (
             stated != (proof.ratio, proof.states, proof.dimension, proof.lattice, proof.level)
-            or proof.dimension != saved.settings.dimension
-            or proof.lattice != saved.settings.lattice
+            or proof.dimension != saved.settings.lattice.dimension
+            or proof.lattice != saved.settings.lattice.name
+            or proof.side != saved.settings.side
             or not 0 <= proof.tightest < proof.states
         ):
             return f"the checkpoint disagrees with {manifest}"
@@ -73,7 +75,7 @@ def confirm_proof(saved: RunState) -> str | None:
         return str(error)
     except OSError as error:
         return f"{error.filename}: {error.strerror}"
-    proof.bound = rounded_up(ratio)
+    proof.bound = proof.proved.decimal
     return None
 
 
@@ -82,7 +84,7 @@ def _implied(curve: list[CurvePoint], proof: Proof) -> list[CurvePoint]:
     return [
         replace(point, bound=proof.bound) if point.states == proof.states else point
         for point in curve
-        if point.states == proof.states or float(point.bound) >= float(proof.bound)
+        if point.states == proof.states or proof.proved.implies(Fraction(point.bound))
     ]
 
 

@@ -1,1 +1,1 @@
-"""A run directory from outside: starting, planning and reading it."""
+"""A run directory from outside: the API, opening it around a method, and reading it."""

@@ -2,27 +2,16 @@
 
 import threading
 from collections.abc import Callable
-from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
+from ...storage.directory import DEFAULT_FOLDER
 from ...storage.machine.errors import SawboundError
 from ..job.bounds import read_bound
 from ..job.job import Resources
+from ..job.method import Method
 from ..job.progress import Progress
-from ..job.result import Result
-from ..job.settings import (
-    DEFAULT_FOLDER,
-    MOST_STATES,
-    MOST_STRIP_STATES,
-    SWITCHES,
-    RefineSettings,
-    RunSettings,
-    Settings,
-    StripSettings,
-)
-from ..job.state import read_state
-from ..lattices import lattice_of
-from .quantities import (
+from ..job.quantities import (
     Duration,
     PathName,
     Quantity,
@@ -31,6 +20,14 @@ from .quantities import (
     read_limits,
     read_path,
 )
+from ..job.result import Result
+from ..job.state import read_state
+from ..lattices import lattice_of
+from ..methods.couronne.method import Couronne
+from ..methods.couronne.switches import SWITCHES
+from ..methods.refinement.method import Refinement
+from ..methods.strips.method import Strips
+from ..methods.strips.width import width_for
 from .session import work_on
 
 
@@ -59,7 +56,8 @@ def run(
     `Interrupted`. Any other refusal is a `SawboundError`.
     """
     switches = map(_read_switch, SWITCHES, (line, lacking, two_pass, staged, tail))
-    settings = RunSettings(read_count(k), read_count(dimension), method, *switches)
+    lattice = lattice_of(read_count(dimension))
+    settings = Couronne(read_count(k), method, *switches, lattice=lattice)
     resources = _resources(threads, memory, time_limit, force, progress, stop)
     return work_on(_root(directory, settings), settings, resources)
 
@@ -84,15 +82,15 @@ def refine(
     first stage that proves it. If `states` are too few for that, the result's bound is larger.
     `lattice` is a name, like "fcc". Without one it is Z^`dimension`, or else the square one.
     """
-    cap, wanted = _read_goal(states, bound, MOST_STATES)
+    goal = _read_goal(states, bound, Refinement.most_states)
     asked = lattice_of(None if dimension is None else read_count(dimension), lattice)
-    settings = RefineSettings(cap, asked.dimension, wanted, asked.name)
+    settings = Refinement(lattice=asked, **goal)
     resources = _resources(threads, memory, time_limit, force, progress, stop)
     return work_on(_root(directory, settings), settings, resources)
 
 
 def strips(
-    width: Quantity,
+    width: Quantity | None = None,
     states: Quantity | None = None,
     directory: PathName | None = None,
     *,
@@ -106,10 +104,17 @@ def strips(
 ) -> Result:
     """Prove a bound on the square lattice by summing inside strips. Options: see `refine`.
 
-    A directory that holds fewer states of the same width is continued.
+    A directory that holds fewer states of the same width is continued. Given `bound` and no
+    `width`, the run takes the width that should reach it soonest.
     """
-    settings = StripSettings(_read_width(width), *_read_goal(states, bound, MOST_STRIP_STATES))
+    goal = _read_goal(states, bound, Strips.most_states)
     resources = _resources(threads, memory, time_limit, force, progress, stop)
+    if width is None and bound is None:
+        raise SawboundError("give the width, or a bound to choose it by")
+    if width is None:
+        place = read_path(directory) if directory else None
+        width = width_for(goal["bound"], goal["states"], place, resources.memory)
+    settings = Strips(_read_width(width), **goal)
     return work_on(_root(directory, settings), settings, resources)
 
 
@@ -129,7 +134,7 @@ def resume(
     return work_on(read_path(directory), settings, resources)
 
 
-def _root(directory: PathName | None, settings: Settings) -> Path:
+def _root(directory: PathName | None, settings: Method) -> Path:
     return read_path(directory or DEFAULT_FOLDER / settings.name)
 
 
@@ -140,13 +145,11 @@ def _read_width(width: Quantity) -> int:
         raise SawboundError(f"the width must be a whole number, not {width!r}") from None
 
 
-def _read_goal(
-    states: Quantity | None, bound: Quantity | None, most: int
-) -> tuple[int, Fraction | None]:
+def _read_goal(states: Quantity | None, bound: Quantity | None, most: int) -> dict[str, Any]:
     if states is None and bound is None:
         raise SawboundError("give the number of states, a bound, or both")
     cap = most if states is None else read_count(states)
-    return cap, None if bound is None else read_bound(bound)
+    return {"states": cap, "bound": None if bound is None else read_bound(bound)}
 
 
 def _read_switch(name: str, value: object) -> bool:

@@ -10,42 +10,33 @@ from ...storage.files import disk_usage
 from ...storage.lock import activity_in
 from ...storage.writers import modified
 from ..job.eta import Position
-from ..job.settings import RunSettings, StripSettings, bound_of, cap_of, to_record
-from ..job.state import RunState
 from ..proving.saved_proof import read_with_evidence
-from ..stages.goal import is_proving, meets_bound, position_of
 
 _LIVE_FIELDS = ("phase", "done", "total", "unit", "eta", "estimate", "memory", "pid")
 _USAGE_FIELDS = ("seconds", "peak_memory", "peak_disk")
 _FORECAST_FIELDS = ("run_eta", "run_share")
 
 
-def is_finished(saved: RunState) -> bool:
-    if saved.proof is None:
-        return False
-    return saved.proof.target == cap_of(saved.settings) or (
-        meets_bound(saved) and not is_proving(saved)
-    )
-
-
 def read_status(root: Path) -> Tree:
     saved, loss = read_with_evidence(root)
     activity, proof = activity_in(root), saved.proof
     written = max(modified(root / name) or 0.0 for name in COPIES)
-    iteration = saved.solution or saved.refinement
+    method = saved.settings
+    is_finished = method.is_finished(saved)
     status: Tree = dict.fromkeys((*_LIVE_FIELDS, *_FORECAST_FIELDS)) | {
         "directory": str(root),
-        "settings": to_record(saved.settings),
-        "lattice": saved.settings.lattice,
+        "settings": method.to_record(),
+        "lattice": method.lattice.name,
+        "side": method.side,
         "running": activity.running,
         "host": activity.host,
         "heartbeat_age": activity.heartbeat_age,
         "checkpoint_age": max(0.0, time.time() - written),
-        "finished": is_finished(saved),
-        "reached": meets_bound(saved) if bound_of(saved.settings) else None,
-        **position_of(saved)._asdict(),
-        "phase": _next_phase(saved),
-        "estimate": iteration.estimate if iteration else None,
+        "finished": is_finished,
+        "reached": saved.meets_bound if method.bound else None,
+        **method.position(saved)._asdict(),
+        "phase": "done" if is_finished else method.next_phase(saved),
+        "estimate": method.estimate(saved),
         "bound": proof.bound if proof else None,
         "ratio": proof.ratio if proof else None,
         "states": proof.states if proof else None,
@@ -68,17 +59,3 @@ def read_status(root: Path) -> Tree:
         status["pid"] = activity.pid or status["pid"]
     status["progress"] = status["done"] / status["total"] if status["total"] else None
     return status
-
-
-def _next_phase(saved: RunState) -> str:
-    if is_finished(saved):
-        return "done"
-    if isinstance(saved.settings, StripSettings) and saved.tables is None:
-        return "tables"
-    if saved.unchecked:
-        return "verify"
-    if saved.solution:
-        return "solve"
-    if saved.keys is not None:
-        return "link" if saved.record and all(saved.record) else "store"
-    return "discover" if isinstance(saved.settings, RunSettings) else "refine"

@@ -1,1 +1,1 @@
-"""Choosing states by their worth, in stages of growth and pruning, for any method."""
+"""Choosing states by their worth, in stages of growth and pruning, for the methods that do."""

@@ -1,4 +1,4 @@
-"""What the ladder needs of a method. It sees only sorted keys, weights, flow and scores."""
+"""How a method grows its states. The stages see only sorted keys, weights, flow and scores."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
@@ -9,7 +9,6 @@ from ...storage.data_folder import Vector
 from ...storage.shards import Shards
 from ...storage.sorted_runs import Columns, Words
 from ..job.state import Stage, Step, Sweep
-from .schedule import Pace
 
 # Shares of the flow are added as integers, so that sums do not depend on the order of the threads.
 UNIT = 2.0**57
@@ -30,10 +29,8 @@ class Start(NamedTuple):
     children: Shards | None = None
 
 
-class Method(Protocol):
+class Growth(Protocol):
     """The first key is the state that every move can fall back on."""
-
-    def pace(self, target: int) -> Pace: ...
 
     def start(self) -> Start: ...
 

@@ -4,45 +4,32 @@ A stage is a pure function of the set before it and its target, so the result do
 interruptions, and anything damaged can be made again.
 """
 
-from collections.abc import Callable
-from pathlib import Path
-
 import numpy as np
 
 from ...storage.data_folder import Vector
-from ...storage.machine.errors import SawboundError
 from ...storage.machine.units import counted
 from ..job.job import Job
 from ..job.state import Balance, Grow, RunState, Stage
-from ..paths.phases.pipeline import has_states
-from .growth import Method
-from .schedule import steps_of_stage
+from ..proving.recording import has_states
+from .growth import Growth
+from .method import StagedMethod
+from .schedule import Pace, steps_of_stage
 from .steps import balance, grow, prune
 
 
-def require_reachable(root: Path, saved: RunState, goal: int) -> None:
-    reached = saved.target or 0
-    if goal < reached:
-        raise SawboundError(
-            f"{root} holds another run: it has reached states={reached:,}, and cannot go back"
-            f" to {goal:,}"
-        )
-
-
-def climb(job: Job, method: Method, next_target: Callable[[], int | None]) -> None:
-    """Take and prove stages. After each proof `next_target` gives the next size, or None."""
+def run_stages(job: Job, method: StagedMethod, growth: Growth) -> None:
     state = job.state
     if state.target is not None and not has_states(state):
         _go_back(state)
     while True:
         if state.target is not None:
-            method.complete()
-        if (target := next_target()) is None:
+            growth.complete()
+        if (target := method.next_target(job)) is None:
             if state.refinement:  # a larger stage was begun, and is no longer wanted
                 state.refinement = None
                 job.reached()
             return
-        _run_stage(job, method, target)
+        _run_stage(job, growth, target, method.pace(target))
 
 
 def _go_back(state: RunState) -> None:
@@ -51,37 +38,37 @@ def _go_back(state: RunState) -> None:
     state.target = state.proof.target if state.proof else None
 
 
-def _run_stage(job: Job, method: Method, target: int) -> None:
+def _run_stage(job: Job, growth: Growth, target: int, pace: Pace) -> None:
     state = job.state
     if state.refinement is None or state.refinement.target != target:
-        state.refinement = _new_stage(job, method, target)
+        state.refinement = _new_stage(job, growth, target, pace)
     while state.refinement.steps:
-        _take_step(job, method, state.refinement)
+        _take_step(job, growth, state.refinement)
     state.keys = state.refinement.keys
     state.refinement = state.record = state.children = None
     state.target, state.targets = target, sorted({*state.targets, target})
 
 
-def _new_stage(job: Job, method: Method, target: int) -> Stage:
-    keys, integers, heaviest, estimate, children = method.start()
+def _new_stage(job: Job, growth: Growth, target: int, pace: Pace) -> Stage:
+    keys, integers, heaviest, estimate, children = growth.start()
     weights, flow = (job.budget.zeros(len(keys), np.float32) for _ in range(2))
     np.multiply(integers, 1 / heaviest, out=weights, casting="same_kind")
     flow += 1 / len(keys)
-    steps = steps_of_stage(len(keys), target, method.pace(target))
+    steps = steps_of_stage(len(keys), target, pace)
     return Stage(
         target, steps, keys, Vector(weights), Vector(flow), estimate, cut=0, children=children
     )
 
 
-def _take_step(job: Job, method: Method, stage: Stage) -> None:
+def _take_step(job: Job, growth: Growth, stage: Stage) -> None:
     step = stage.steps[0]
-    method.prepare(stage, step)
+    growth.prepare(stage, step)
     with job.monitor.phase(step.phase, counted(len(stage.keys), "state")):
         if isinstance(step, Balance):
-            balance(job, method, stage, step)
+            balance(job, growth, stage, step)
             del stage.steps[0]
             return
-        (grow if isinstance(step, Grow) else prune)(job, method, stage, step.size)
+        (grow if isinstance(step, Grow) else prune)(job, growth, stage, step.size)
         stage.children = stage.choice = stage.proposals = None  # they were of the old set
         del stage.steps[0]
         job.reached()

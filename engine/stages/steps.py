@@ -9,7 +9,7 @@ from ...storage.machine.jit import kernel
 from ...storage.sorted_runs import Words
 from ..job.job import Job
 from ..job.state import Balance, Spill, Stage
-from .growth import Method
+from .growth import Growth
 from .selection import best
 from .spill import spill
 
@@ -18,28 +18,28 @@ _States = tuple[Words, _Singles, _Singles]
 _COLUMNS = (("keys", np.int64), ("weights", np.float32), ("flow", np.float32))
 
 
-def balance(job: Job, method: Method, stage: Stage, step: Balance) -> None:
+def balance(job: Job, growth: Growth, stage: Stage, step: Balance) -> None:
     """Make the step's sweeps, striking each off."""
     total = len(step.sweeps)
     while step.sweeps:
         job.monitor.count(total, total - len(step.sweeps), "sweeps")
-        method.sweep(stage, step.sweeps[0])
+        growth.sweep(stage, step.sweeps[0])
         del step.sweeps[0]
         job.reached()
 
 
-def grow(job: Job, method: Method, stage: Stage, size: int) -> None:
+def grow(job: Job, growth: Growth, stage: Stage, size: int) -> None:
     """Every move proposes a longer memory than its child's, and the best become states."""
     keys, weights, flow = stage.keys.array, stage.weights.array, stage.flow.array
     blocks = job.layout.blocks(len(keys))
     found = stage.proposals = stage.proposals or Spill()
     job.monitor.count(len(keys), found.blocks * job.layout.block_states)
-    merged = job.sorter.merge(spill(job, found, blocks, method.proposer(stage)), [[stage.keys]])
+    merged = job.sorter.merge(spill(job, found, blocks, growth.proposer(stage)), [[stage.keys]])
     proposed = merged[0].array
-    scores = method.scores(stage, proposed, merged[1].array)
+    scores = growth.scores(stage, proposed, merged[1].array)
     edges = [*np.searchsorted(proposed, keys[:: job.layout.block_states]).tolist(), len(proposed)]
     cut = best(job, scores, edges, size - len(keys))
-    weigh = method.weigher(stage)
+    weigh = growth.weigher(stage)
 
     def with_newcomers(block: int) -> Piece:
         span, own = job.layout.span(block), slice(*edges[block : block + 2])
@@ -54,10 +54,10 @@ def grow(job: Job, method: Method, stage: Stage, size: int) -> None:
     stage.cut = cut.score
 
 
-def prune(job: Job, method: Method, stage: Stage, size: int) -> None:
+def prune(job: Job, growth: Growth, stage: Stage, size: int) -> None:
     """Keep the `size` worthiest states."""
     keys, weights, flow = stage.keys.array, stage.weights.array, stage.flow.array
-    worth = method.worth(stage)
+    worth = growth.worth(stage)
     worth[0] = 2**62  # every move can fall back on the first state
     scores, edges = read_only(worth), [*range(0, len(keys), job.layout.block_states), len(keys)]
     cut = best(job, scores, edges, size)

@@ -7,8 +7,8 @@ import pytest
 
 from sawbound import engine
 from sawbound.engine.job.state import Balance
+from sawbound.engine.lattices import SQUARE
 from sawbound.engine.methods.refinement import schedule
-from sawbound.engine.paths.geometry.square.shortcuts import ShortcutRules
 from sawbound.engine.stages.schedule import steps_of_stage
 from sawbound.tools.published import ESTIMATE, PUBLISHED
 from support.commands import ROOT
@@ -84,7 +84,7 @@ def test_a_large_planar_stage_trades_a_little_of_the_bound_for_less_work(
 
 
 def sizes_of_stage(states, target):
-    steps = steps_of_stage(states, target, schedule.pace_of(target, ShortcutRules()))
+    steps = steps_of_stage(states, target, schedule.pace_of(target, SQUARE))
     return [step.size for step in steps if not isinstance(step, Balance)]
 
 

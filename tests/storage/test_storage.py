@@ -15,9 +15,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sawbound.engine.job import job
-from sawbound.engine.job.settings import RunSettings
 from sawbound.engine.job.state import RunState
 from sawbound.engine.lattices import SQUARE
+from sawbound.engine.methods.couronne.method import Couronne
 from sawbound.storage import child_lists, data_folder, frames, sorted_runs, state_store
 from sawbound.storage.assembly import Assembler
 from sawbound.storage.checkpoint import Checkpoint, read_checkpoint
@@ -166,7 +166,7 @@ def test_a_slow_save_makes_the_next_one_wait_longer(tmp_path, monkeypatch):
 
     monkeypatch.setattr(job, "time", SimpleNamespace(monotonic=lambda: now))
     work = job.Job(tmp_path, job.Resources(), SQUARE)
-    work.state = RunState(RunSettings(4), Layout(), work.monitor.usage)
+    work.state = RunState(Couronne(4), Layout(), work.monitor.usage)
     monkeypatch.setattr(work.checkpoint, "save", save)
     while len(saves) < 4:
         now += 1
@@ -196,7 +196,7 @@ def test_a_foreign_checkpoint_is_refused(tmp_path_factory, text):
     root = tmp_path_factory.mktemp("foreign")
     (root / "run.json").write_bytes(text)
     with pytest.raises(SawboundError, match="damaged or foreign"):
-        read_checkpoint(root, State)
+        read_checkpoint(root, lambda _: State)
 
 
 def test_buffers_that_threads_keep_are_paid_for_and_only_by_an_ample_budget(tmp_path, monkeypatch):
@@ -227,4 +227,4 @@ def test_a_checkpoint_cannot_claim_files_outside_its_directory(tmp_path, folder)
     state = State(other=DataFile(tmp_path, "data/../thesis.tex", 0, ""))
     checkpoint.save(state)
     with pytest.raises(SawboundError, match="damaged or foreign"):
-        read_checkpoint(tmp_path, State)
+        read_checkpoint(tmp_path, lambda _: State)

@@ -24,11 +24,15 @@ from support import kernels
 
 PRELOADED = [
     "sawbound.engine.runs.api",
+    "sawbound.engine.methods.refinement.growth",
     "sawbound.engine.methods.strips.growth",
-    "sawbound.engine.checker.paths.scan",
+    "sawbound.engine.paths.geometry.square.paper",
+    "sawbound.engine.paths.result",
+    "sawbound.engine.stages.loop",
+    "sawbound.engine.checker.paths.check",
     "sawbound.engine.checker.strips.check",
     "sawbound.tools.cli",
-    "sawbound.tools.commands.run",
+    "sawbound.tools.commands.work",
 ]
 _server = None  # the socket that takes requests
 

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from hypothesis import strategies as st
 
-from sawbound.engine.paths.geometry.methods import refinable_rules
+from sawbound.engine.methods.refinement.growth import refinable_rules
 from sawbound.engine.paths.notation import cells_of, key_of_cells, move_directions
 from sawbound.storage.data_folder import read_only
 

@@ -71,7 +71,7 @@ def test_unclear_quantities_are_refused(parse, text):
         ("strips --width 4 --states 1.000.000", "ambiguous"),
         ("verfy x", "did you mean verify"),
         ("run -k 8 --thraeds 2", "did you mean --threads"),
-        ("plan --bound 2.5", "between"),
+        ("plan --bound 2.64", "beyond every method"),
         ("resume nowhere", "no such directory"),
         ("status .", "run.json"),
         ("table --max-k 4", "k=14"),

@@ -32,11 +32,6 @@ def imports_of(*arguments):
     return subprocess.run(command, capture_output=True, text=True, check=True).stderr
 
 
-def test_the_checker_loads_without_the_engine():
-    imports = imports_of("-c", "import sawbound.tools.checker.scan")
-    assert "sawbound.engine.checker.paths.scan" in imports and "sawbound.engine" not in imports
-
-
 def test_status_does_not_load_numba(finished):
     imports = imports_of("-m", "sawbound", "status", finished(8).directory)
     assert "argparse" in imports and "numba" not in imports

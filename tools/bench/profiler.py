@@ -1,7 +1,7 @@
 """Measuring the CPU time that more cores cannot shorten: what bounds the speed-up of a run.
 
 Threads' clocks divide a run on one thread into parallel work, ordered sinks and the rest. A timer
-samples how much of the work holds the GIL. Unless a `Meter` is open, none of this costs anything.
+samples how much of the work holds the GIL. A `Meter` wraps `Workers` only while it is open.
 """
 
 import ctypes
@@ -10,11 +10,15 @@ import signal
 import threading
 import time
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import astuple, dataclass
 from functools import cache
 from typing import Any, ParamSpec, TypeVar
+from unittest.mock import patch
 
 import numpy as np
+
+from ...storage.machine.workers import Chore, Workers
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -23,7 +27,6 @@ _OUTSIDE, _WORK, _SINK = range(3)
 _SAMPLE_SECONDS = 0.001  # or the system's tick, if that is longer
 _ZONE, _SAMPLES, _GIL_SAMPLES = range(3)
 _shared = np.zeros(3, np.int64)  # with the signal handler
-_meters: list["Meter"] = []
 
 
 @dataclass(frozen=True)
@@ -43,16 +46,6 @@ class Shares:
         return Shares(*map(sum, zip(astuple(self), astuple(other), strict=True)))
 
 
-def parallel(work: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Mark a function that any number of threads may run at once."""
-    return _meters[0].timed(_WORK, work) if _meters else work
-
-
-def ordered(sink: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Mark a function that the threads run in turns."""
-    return _meters[0].timed(_SINK, sink) if _meters else sink
-
-
 class Meter:
     """Open it in a `with`, and take a `lap` after each stretch that is to be reported."""
 
@@ -60,18 +53,19 @@ class Meter:
         self._seconds = [0.0] * 3  # by zone
         self._thread = threading.local()
         self._process = self._children = 0.0
+        self._wrapping = ExitStack()
 
     def __enter__(self) -> "Meter":
         install = ctypes.CDLL(None).signal
         install.argtypes = [ctypes.c_int, ctypes.c_void_p]
         install(signal.SIGPROF, _sampler().address)
         signal.setitimer(signal.ITIMER_PROF, _SAMPLE_SECONDS, _SAMPLE_SECONDS)
-        _meters.append(self)
+        self._wrap_workers()
         self.lap()
         return self
 
     def __exit__(self, *_: object) -> None:
-        _meters.remove(self)
+        self._wrapping.close()
         signal.setitimer(signal.ITIMER_PROF, 0)
 
     def lap(self, with_children: bool = False) -> Shares:
@@ -85,7 +79,22 @@ class Meter:
             own + others, max(0.0, own - work - sink), sink, work * held / max(samples, 1)
         )
 
-    def timed(self, zone: int, call: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    def _wrap_workers(self) -> None:
+        plain_map, plain_stream = Workers.map, Workers.stream
+
+        def timed_map(workers: Workers, count: int, work: Any, *more: Any, **named: Any) -> Any:
+            return plain_map(workers, count, self._timed(_WORK, work), *more, **named)
+
+        def timed_stream(workers: Workers, count: int, work: Any, sink: Any) -> None:
+            def timed_sink(task: int, result: Any) -> Chore | None:
+                chore = self._timed(_SINK, sink)(task, result)
+                return self._timed(_WORK, chore) if chore else None
+
+            plain_stream(workers, count, self._timed(_WORK, work), timed_sink)
+
+        self._wrapping.enter_context(patch.multiple(Workers, map=timed_map, stream=timed_stream))
+
+    def _timed(self, zone: int, call: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
         def in_zone(*arguments: Arguments.args, **options: Arguments.kwargs) -> Result:
             previous = self._enter(zone)
             try:

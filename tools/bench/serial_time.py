@@ -1,14 +1,16 @@
-"""What bounds the speed-up of each phase, measured on one thread (storage/shares.py)."""
+"""What bounds the speed-up of each phase, measured on one thread (profiler.py)."""
 
-from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from ...engine import Progress, Result
+from ...engine.checker.check import check
 from ...engine.checker.journal import Journal
-from ...engine.checker.paths.scan import check
+from ...engine.job.job import Resources
+from ...engine.job.method import Method
 from ...engine.job.state import read_state
+from ...engine.runs.session import work_on
 from ...storage.machine.budget import default_memory
 from ..commands.console import say
 from .profiler import Meter, Shares
@@ -16,8 +18,8 @@ from .profiler import Meter, Shares
 Report = dict[str, dict[str, float]]  # by phase, the fields of `Shares`
 
 
-def measured_run(work: Callable[..., Result]) -> tuple[Result, dict[str, Shares]]:
-    """`work` takes `progress`. The checker's process is left out: `with_check` stands in for it."""
+def measured_run(directory: Path, method: Method) -> tuple[Result, dict[str, Shares]]:
+    """The checker's process is left out: `with_check` stands in for it."""
     phases: dict[str, Shares] = {}
     current = "open"
 
@@ -31,7 +33,7 @@ def measured_run(work: Callable[..., Result]) -> tuple[Result, dict[str, Shares]
             enter(moment.phase)
 
     with Meter() as meter:
-        result = work(progress=progress)
+        result = work_on(directory, method, Resources(threads=1, progress=progress))
         enter("open")
     del phases["open"]
     return result, phases
@@ -39,8 +41,8 @@ def measured_run(work: Callable[..., Result]) -> tuple[Result, dict[str, Shares]
 
 def with_check(phases: dict[str, Shares], directory: Path) -> dict[str, Shares]:
     """Add the run's last check, made again in this process."""
-    tables = read_state(directory).tables
-    own_tables = tables.file.path if tables and tables.file else None
+    state = read_state(directory)
+    own_tables = tables.path if (tables := state.settings.tables(state)) else None
     return phases | {"verify": phases["verify"] + measured_check(directory, own_tables)}
 
 

@@ -13,63 +13,60 @@ from typing import Any
 
 import numpy as np
 
-from ...engine import Result, open_run, refine, run
+from ...engine.checker.bound import statement
 from ...engine.job.job import Job, Resources
-from ...engine.job.settings import LEAST_STATES, lattice_in
+from ...engine.job.method import Method
+from ...engine.job.result import open_run
 from ...engine.job.state import read_state
 from ...engine.paths.phases.sweeps import choose, multiply
-from ...engine.runs.api import strips
+from ...engine.runs.session import work_on
 from ...storage.data_folder import read_only
 from ...storage.machine.units import counted
 from ..bench.serial_time import measured_check, measured_run, report_of, show_shares, with_check
 from .console import say, say_json, warn
+from .methods import commands
 
-_METHODS = ("run", "refine", "strips")
 _REPEATS = 9
 _MICROSECONDS = 1e6
 
 
 def bench(options: Namespace) -> None:
     counts = sorted({1, options.threads})
+    runs = {command.name: command.benched(options) for command in commands()}
     with tempfile.TemporaryDirectory(
         prefix="bench-", dir=options.directory or Path(), ignore_cleanup_errors=True
     ) as folder:
         root = Path(folder)
         warn("warming up, so that no compilation is timed")
-        run(10, root / "warm-run")
-        refine(1000, root / "warm-refine")
-        strips(4, 1000, root / "warm-strips")
-        for name in _METHODS:
-            measured_check(root / f"warm-{name}")
-        report = {
-            "k": options.k,
-            "run": [_timed(run, options.k, root / f"run-{n}", n) for n in counts],
-            "sweep": _sweeps(root / "run-1", counts),
-            "refine": [_timed(refine, options.states, root / f"refine-{n}", n) for n in counts],
-            "strips": [_timed_strips(options, root / f"strips-{n}", n) for n in counts],
-            "verify": report_of({name: measured_check(root / f"{name}-1") for name in _METHODS}),
-        }
+        for name, (small, _) in runs.items():
+            measured_check(work_on(root / f"warm-{name}", small, Resources()).directory)
+        report: dict[str, Any] = {"k": options.k}
+        for name, (_, method) in runs.items():
+            report[name] = [_timed(method, root / f"{name}-{n}", n) for n in counts]
+        report["sweep"] = _sweeps(root / "run-1", counts)
+        report["verify"] = report_of({name: measured_check(root / f"{name}-1") for name in runs})
     if options.json:
         say_json(report)
     else:
         _show(report)
 
 
-def _timed_strips(options: Namespace, directory: Path, threads: int) -> dict[str, Any]:
-    states = max(LEAST_STATES, options.states // 3)
-    timing = _timed(partial(strips, options.width), states, directory, threads)
-    tables = read_state(directory).usage.phases["tables"]
-    return timing | {"width": options.width, "table_seconds": tables.seconds}
-
-
-def _timed(work: Callable[..., Result], size: int, directory: Path, threads: int) -> dict[str, Any]:
-    warn(f"timing {directory.name.split('-')[0]} {size:,} on {counted(threads, 'thread')}")
-    before, call = sum(os.times()[:4]), partial(work, size, directory, threads=threads)
-    result, shares = measured_run(call) if threads == 1 else (call(), None)
+def _timed(method: Method, directory: Path, threads: int) -> dict[str, Any]:
+    title = method.command_line.removeprefix("sawbound ")
+    warn(f"timing {title} on {counted(threads, 'thread')}")
+    before = sum(os.times()[:4])
+    if threads == 1:
+        result, shares = measured_run(directory, method)
+    else:
+        result, shares = work_on(directory, method, Resources(threads)), None
     cpu_seconds = sum(os.times()[:4]) - before
     phases = read_state(directory).usage.phases
     scale = threads * _MICROSECONDS / result.state_count
     return {
+        **method.to_record(),
+        **({"table_seconds": phases["tables"].seconds} if "tables" in phases else {}),
+        "title": title,
+        "side": result.side,
         "threads": threads,
         "states": result.state_count,
         "bound": result.decimal,
@@ -94,7 +91,7 @@ def _sweeps(directory: Path, counts: list[int]) -> dict[str, Any]:
         products: dict[str, Callable[[], object]] = {"scipy": lambda: matrix @ weights}
         for threads in counts:
             saved = read_state(directory)
-            job = Job(directory, Resources(threads=threads), lattice_in(saved.settings))
+            job = Job(directory, Resources(threads=threads), saved.settings.lattice)
             stack.enter_context(closing(job)).state = saved
             assert job.state.children is not None
             choice, _ = choose(job, job.state.children, weights, 1.0, out, ranks=weights)
@@ -111,12 +108,11 @@ def _sweeps(directory: Path, counts: list[int]) -> dict[str, Any]:
 
 
 def _show(report: dict[str, Any]) -> None:
-    titles = {"run": f"run -k {report['k']}", "refine": "refine"}
-    titles["strips"] = f"strips --width {report['strips'][0]['width']}"
-    for name, title in titles.items():
-        timings = report[name]
+    for command in commands():
+        timings = report[command.name]
         first, last = timings[0], timings[-1]
-        say(f"\n{title}: {first['states']:,} states, mu <= {first['bound']}")
+        proved = statement(first["side"], first["bound"])
+        say(f"\n{first['title']}: {first['states']:,} states, {proved}")
         say(
             f"{'thread-us a state':<18}"
             + "".join(f"{counted(t['threads'], 'thread'):>12}" for t in timings)
@@ -127,10 +123,10 @@ def _show(report: dict[str, Any]) -> None:
         say(f"{'seconds in all':<18}" + "".join(f"{timing['seconds']:12.2f}" for timing in timings))
         speed_up = first["seconds"] / last["seconds"]
         say(f"speed-up on {counted(last['threads'], 'thread')}: {speed_up:.2f}")
-        if name == "strips":
+        if "table_seconds" in first:
             one, many = first["table_seconds"], last["table_seconds"]
             say(f"tables: {one:.2f} s on 1 thread, and a speed-up of {one / many:.2f}")
-        else:
+        if first["child_bytes_a_state"]:
             say(f"child lists: {first['child_bytes_a_state']:.1f} bytes a state")
         show_shares(first["shares"])
     say("\nverify, of each certificate")

@@ -5,10 +5,11 @@ import re
 from collections.abc import Iterable
 from typing import Any, NoReturn
 
+from ...engine.methods import METHODS
 from .failures import EXIT_REFUSED
+from .methods import command_named
 from .streams import say, warn
 
-_SIZE_FLAGS = {"run": "-k", "refine": "--states"}
 _BACKWARD_STEPS = re.compile(r"-[xyzwvu]([\s,;]*[+-][xyzwvu])*[\s,;]*", re.IGNORECASE)
 
 
@@ -30,8 +31,9 @@ class Parser(argparse.ArgumentParser):
             return self.parse_args(words)
         if name not in self.commands:
             self.error(f"there is no command {name!r}{_suggestion(name, self.commands)}")
-        if name in _SIZE_FLAGS and rest and rest[0][:1].isdigit():
-            rest.insert(0, _SIZE_FLAGS[name])
+        sizes = command_named(name).sizes if name in METHODS else ()
+        if len(sizes) == 1 and rest and rest[0][:1].isdigit():  # like `run 14`
+            rest.insert(0, sizes[0][0])
         if name == "inspect-state":  # the space keeps steps like -x+y from being an option
             rest = [" " * bool(_BACKWARD_STEPS.fullmatch(word)) + word for word in rest]
         return self.commands[name]._parse_command(rest)

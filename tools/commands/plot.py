@@ -3,7 +3,6 @@
 from argparse import Namespace
 from pathlib import Path
 
-from ...engine.job.settings import lattice_in
 from ...engine.job.state import RunState
 from ...engine.lattices import SQUARE, mismatch
 from ...engine.proving.saved_proof import read_evidenced
@@ -40,7 +39,7 @@ def plot(options: Namespace) -> None:
 
 def _runs_on(lattice: str | None, directories: list[Path]) -> dict[Path, RunState]:
     runs = {directory: read_evidenced(directory) for directory in directories}
-    others = {path: mismatch(lattice_in(run.settings), None, lattice) for path, run in runs.items()}
+    others = {path: mismatch(run.settings.lattice, None, lattice) for path, run in runs.items()}
     if runs and all(others.values()):
         first = directories[0]
         raise SawboundError(f"no run is left to draw: {first} is for {others[first]}")

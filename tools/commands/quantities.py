@@ -5,8 +5,8 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import TypeVar
 
+from ...engine.job import quantities
 from ...engine.job.bounds import read_bound
-from ...engine.runs import quantities
 from ...storage.machine.errors import SawboundError
 from .streams import warn
 

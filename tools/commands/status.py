@@ -2,12 +2,13 @@
 
 from argparse import Namespace
 
+from ...engine.checker.bound import statement
 from ...engine.job.eta import Position
 from ...engine.job.progress import describe_run
-from ...engine.job.settings import DEFAULT_FOLDER
 from ...engine.lattices import lattice_of
 from ...engine.runs.status import read_status
 from ...storage.checkpoint import Tree, has_checkpoint
+from ...storage.directory import DEFAULT_FOLDER
 from ...storage.machine.errors import SawboundError
 from ...storage.machine.units import format_duration, format_size
 from .console import describe, say_fields, say_json
@@ -44,7 +45,8 @@ def _show_run(found: Tree) -> None:
             "state": f"running{_writer(found)}" if found["running"] else state,
             "phase": found["phase"] + f": {progress}" * bool(progress),
             **({"overall": overall} if overall else {}),
-            "proved": f"mu <= {found['bound']}{lattice.aside} with {found['states']:,} states"
+            "proved": statement(found["side"], found["bound"])
+            + f"{lattice.aside} with {found['states']:,} states"
             if found["bound"]
             else found["lost"] or "nothing yet",
             "saved": f"{format_duration(found['checkpoint_age'])} ago",

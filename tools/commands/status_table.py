@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from ...engine.checker.bound import statement
 from ...engine.lattices import lattice_of
 from ...engine.runs.status import read_status
 from ...storage.checkpoint import COPIES, Tree, has_checkpoint
@@ -57,7 +58,11 @@ def _cells(run: Tree) -> tuple[str, ...]:
         run["phase"],
         f"{run['stage']}/{run['stages'] or '?'}" if run["stage"] else _NOTHING,
         _NOTHING if run["run_eta"] is None else format_duration(run["run_eta"]),
-        run["bound"] + where if run["bound"] else "lost" if run["lost"] else _NOTHING,
+        statement(run["side"], run["bound"]) + where
+        if run["bound"]
+        else "lost"
+        if run["lost"]
+        else _NOTHING,
         f"{run['states']:,}" if run["states"] else _NOTHING,
         run["host"] or _NOTHING,
         f"{format_duration(run['checkpoint_age'])} ago",

@@ -6,8 +6,10 @@ from argparse import Namespace
 from contextlib import closing
 from typing import Any
 
-from ...engine import run
-from ...engine.job.settings import DEFAULT_FOLDER, RunSettings
+from ...engine.job.job import Resources
+from ...engine.methods.couronne.method import Couronne
+from ...engine.runs.session import work_on
+from ...storage.directory import DEFAULT_FOLDER
 from ...storage.machine.errors import SawboundError
 from ..published import PUBLISHED
 from .console import ProgressDisplay, say
@@ -28,7 +30,7 @@ def _by_k(options: Namespace) -> list[Row]:
     if options.max_k < published[0]["k"]:
         raise SawboundError(f"the paper's table starts at k={published[0]['k']}: raise --max-k")
     return [
-        {"k": row["k"], **_compared(options, RunSettings(row["k"]), row)}
+        {"k": row["k"], **_compared(options, Couronne(row["k"]), row)}
         for row in published
         if row["k"] <= options.max_k
     ]
@@ -38,17 +40,18 @@ def _ablation(options: Namespace) -> list[Row]:
     rows = []
     for row in PUBLISHED["couronne"]["ablation_k18_without_staged_lists"]:
         switches = {switch: row[switch] for switch in _ABLATED}
-        settings = RunSettings(_ABLATION_K, staged=False, **switches)
+        method = Couronne(_ABLATION_K, staged=False, **switches)
         marks = {switch: "yes" if is_on else "no" for switch, is_on in switches.items()}
-        rows.append(marks | _compared(options, settings, row))
+        rows.append(marks | _compared(options, method, row))
     return rows
 
 
-def _compared(options: Namespace, settings: RunSettings, published: Row) -> Row:
-    directory = (options.directory or DEFAULT_FOLDER) / settings.name
-    resources = {"threads": options.threads, "memory": options.memory}
+def _compared(options: Namespace, method: Couronne, published: Row) -> Row:
+    directory = (options.directory or DEFAULT_FOLDER) / method.name
     with closing(ProgressDisplay()) as display:
-        result = run(directory=directory, progress=display, **vars(settings), **resources)
+        result = work_on(
+            directory, method, Resources(options.threads, options.memory, progress=display)
+        )
     ours = {
         "bound": result.decimal,
         "states": result.state_count,

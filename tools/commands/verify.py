@@ -5,8 +5,9 @@ from contextlib import closing, suppress
 from functools import partial
 
 from ...engine.checker import RejectedError, Verdict
+from ...engine.checker.bound import Bound
+from ...engine.checker.kinds import kind_at
 from ...engine.checker.location import Location, locate
-from ...engine.checker.manifest import is_of_strips
 from ...engine.lattices import lattice_of
 from ...storage.machine.errors import SawboundError
 from ...storage.machine.shortages import outside_cause
@@ -48,11 +49,9 @@ def _check(options: Namespace, location: Location) -> Verdict:
 
 
 def _unit_of(location: Location) -> str:
-    """Most of a check of strips goes into the tables, so its count is only a share."""
     with suppress(RejectedError, SawboundError, OSError):  # the check itself will say so
-        if location.is_folder and is_of_strips(location.path):
-            return ""
-    return "states"
+        return kind_at(location).unit
+    return ""
 
 
 def _report_failure(options: Namespace, error: str, is_rejected: bool) -> None:
@@ -62,15 +61,15 @@ def _report_failure(options: Namespace, error: str, is_rejected: bool) -> None:
 
 
 def _report(options: Namespace, verdict: Verdict, location: Location) -> None:
-    ratio = f"{verdict.ratio.numerator}/{verdict.ratio.denominator}"
+    proved = Bound(verdict.ratio, verdict.side)
     if options.json:
         say_json(
-            {"bound": verdict.bound, **vars(verdict), "ratio": ratio}
+            {"bound": verdict.bound, **vars(verdict), "ratio": proved.fraction}
             | {"verified": True, "checked": str(location.files[0])}
         )
         return
     say(
-        f"VERIFIED: mu <= {verdict.bound} {lattice_of(verdict.dimension, verdict.lattice).place}"
-        f" (ratio {ratio}, {counted(verdict.states, 'state')}, {verdict.level} level)"
+        f"VERIFIED: {proved} {lattice_of(verdict.dimension, verdict.lattice).place}"
+        f" (ratio {proved.fraction}, {counted(verdict.states, 'state')}, {verdict.level} level)"
     )
     say_fields({"checked": str(location), "sha256": verdict.sha256})

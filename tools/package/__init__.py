@@ -1,4 +1,4 @@
-"""Proved upper bounds on the connective constant. The names listed here are the public API."""
+"""Proved bounds on the connective constant. The names listed here are the public API."""
 
 # This folder installs as `sawbound` itself, so `.engine` and `.tools` are the checkout's folders.
 

@@ -5,9 +5,8 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from ...engine.job.settings import RunSettings, Settings, StripSettings, command_of, lattice_in
 from ...engine.job.state import RunState
-from ...engine.runs import measured
+from ...engine.methods import METHODS, method_class
 from ...storage.machine.errors import SawboundError
 from ..published import ESTIMATE, PUBLISHED
 
@@ -19,7 +18,7 @@ _WEEK = 7 * 86400
 
 
 def draw_bounds(axes: Any, runs: dict[Path, RunState]) -> None:
-    lattices = {lattice_in(saved.settings) for saved in runs.values()}
+    lattices = {saved.settings.lattice for saved in runs.values()}
     if len(lattices) > 1:
         places = " and ".join(sorted(lattice.place for lattice in lattices))
         raise SawboundError(f"one plot shows one lattice, and these runs are {places}")
@@ -27,7 +26,7 @@ def draw_bounds(axes: Any, runs: dict[Path, RunState]) -> None:
     for directory, saved in runs.items():
         if saved.proof is None:
             raise SawboundError(f"{directory} has proved no bound yet")
-        curves[_family(saved.settings)] += [(point.states, point.bound) for point in saved.curve]
+        curves[saved.settings.family] += [(point.states, point.bound) for point in saved.curve]
     for family, points in curves.items():
         _draw(axes, points, marker="o", markersize=4, label=f"sawbound {family}")
     lattice = lattices.pop()
@@ -43,7 +42,8 @@ def draw_bounds(axes: Any, runs: dict[Path, RunState]) -> None:
         rows = PUBLISHED["higher_dimensions"]["claims"]
         claims = _published([row for row in rows if row["dim"] == lattice.dimension])
         _draw(axes, claims, marker="s", label="lowest public claims", **_HOLLOW)
-    axes.set(xscale="log", xlabel="states", ylabel=f"upper bound on μ {lattice.place}")
+    sides = " and ".join(sorted({saved.settings.side for saved in runs.values()}))
+    axes.set(xscale="log", xlabel="states", ylabel=f"{sides} bound on μ {lattice.place}")
 
 
 def _draw_levels(axes: Any, published: dict[str, Any]) -> None:
@@ -54,10 +54,10 @@ def _draw_levels(axes: Any, published: dict[str, Any]) -> None:
 
 
 def draw_costs(axes: Any) -> None:
-    for runs in (measured.RUNS, measured.REFINEMENTS, measured.STRIPS):
+    for command in METHODS:
+        runs = method_class(command).measured()
         points: Points = [(run.thread_seconds, run.bound) for run in runs]
-        label = f"sawbound {command_of(runs[0].settings)}"
-        _draw(axes, points, marker="o", markersize=4, label=label)
+        _draw(axes, points, marker="o", markersize=4, label=f"sawbound {command}")
     couronne: Points = [(_WEEK, PUBLISHED["couronne"]["table"][-1]["bound"])]
     tomar: Points = [
         ((row["build_seconds"] + row["check_seconds"]) * row["threads"], row["bound"])
@@ -67,13 +67,6 @@ def draw_costs(axes: Any) -> None:
     _draw(axes, tomar, marker="^", label="Tomar 2026", **_HOLLOW)
     axes.axhline(ESTIMATE, color="grey", linestyle="--", label=_ESTIMATE_LABEL)
     axes.set(xscale="log", xlabel="CPU time, as seconds times threads", ylabel="upper bound on μ")
-
-
-def _family(settings: Settings) -> str:
-    """Runs that differ only in size share a curve."""
-    if isinstance(settings, RunSettings):
-        return " ".join(["run", *settings.name.split("-", 1)[1:]])
-    return f"strips, width {settings.width}" if isinstance(settings, StripSettings) else "refine"
 
 
 def _published(rows: list[dict[str, Any]]) -> Points:

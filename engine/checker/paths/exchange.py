@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..files import file_size
-from ..verdict import RejectedError
+from ..verdict import HYPERCUBIC, RejectedError
 from .copies import Copy, Scratch
 from .keys import Words, from_exchange, well_formed
-from .lattices import HYPERCUBIC, SQUARE
+from .lattices import SQUARE
 from .source import BLOCK_STATES, NO_CHILD, Block, Ids, Source, Task
 from .zero_weights import SMALLEST_POSITIVE, find_cycle
 

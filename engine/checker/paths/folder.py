@@ -10,10 +10,10 @@ import zstandard
 from numpy.typing import NDArray
 
 from ....storage.machine.jit import kernel
-from ..manifest import Manifest
 from ..verdict import RejectedError
 from .copies import Copy, Scratch
 from .keys import Words, well_formed
+from .manifest import Manifest
 from .shards import BareShards, PackedShards
 from .source import BLOCK_STATES, NO_CHILD, Block, Ids, Source, Task
 

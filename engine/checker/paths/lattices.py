@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-HYPERCUBIC = "hypercubic"
+from ..verdict import HYPERCUBIC
 
 Vector = tuple[int, ...]
 

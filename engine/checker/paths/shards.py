@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from ..files import blaming, file_size, read_bounded
-from ..manifest import Manifest, children_name
 from ..verdict import RejectedError
 from .copies import Scratch
+from .manifest import Manifest, children_name
 from .source import Task
 
 _LENGTH_BYTES = 8

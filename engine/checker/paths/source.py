@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..verdict import RejectedError
+from ..verdict import HYPERCUBIC, RejectedError
 from .copies import Copy
 from .keys import Words
-from .lattices import HYPERCUBIC, LATTICES, Lattice
+from .lattices import LATTICES, Lattice
 
 BLOCK_STATES = 1 << 16
 NO_CHILD = -1

@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..verdict import HYPERCUBIC
 from .keys import Words
-from .lattices import HYPERCUBIC, Lattice
+from .lattices import Lattice
 from .source import Ids
 
 Directions = NDArray[np.int8]

@@ -2,7 +2,6 @@
 
 import shutil
 import tempfile
-from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
 
@@ -11,6 +10,7 @@ from ....storage.machine.errors import SawboundError
 from ....storage.machine.units import format_size
 from ....storage.machine.workers import Workers
 from ..files import read_bounded
+from ..request import Request
 from ..verdict import RejectedError, Verdict
 from .certificate import read_manifest, read_states
 from .inequality import largest_ratio
@@ -22,18 +22,12 @@ _LARGEST_TABLES = 1 << 31  # bytes
 _WORK_A_STATE = 5000  # in the units of `Parameters.work`
 
 
-def check_strips(
-    folder: Path,
-    threads: int,
-    memory: int,
-    progress: Callable[[int, int], None] | None,
-    own_tables: Path | None,
-) -> Verdict:
-    """`own_tables` is trusted: a file in which a run keeps what `compute_tables` would give."""
+def check(request: Request) -> Verdict:
+    folder, progress, own_tables = request.location.path, request.progress, request.tables
     manifest = read_manifest(folder)
     parameters, states = manifest.parameters, manifest.states
     scratch = own_tables.parent if own_tables else Path(tempfile.gettempdir())
-    budget = Budget(max(memory, INTERPRETER_BYTES + THREAD_BYTES), threads, scratch)
+    budget = Budget(max(request.memory, INTERPRETER_BYTES + THREAD_BYTES), request.threads, scratch)
     done: list[int] = []  # threads may append at once
     total = states * _WORK_A_STATE + (0 if own_tables else parameters.work)
 
@@ -63,7 +57,10 @@ def check_strips(
         )
     if progress:
         progress(states, states)
-    return Verdict(manifest.ratio, states, 2, "strips", tightest, manifest.sha256)
+    quoted = parameters._asdict() | {"x": str(parameters.x)}
+    return Verdict(
+        manifest.ratio, states, 2, "strips", tightest, manifest.sha256, parameters=quoted
+    )
 
 
 def _require_room(parameters: Parameters, budget: Budget, scratch: Path) -> None:

@@ -1,1 +1,1 @@
-"""`refine`: paths as a method for the ladder of stages (docs/method.md)."""
+"""`refine`: an automaton on paths, grown and pruned in stages (docs/method.md)."""

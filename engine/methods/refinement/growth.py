@@ -1,4 +1,4 @@
-"""Paths as a method for the ladder of stages: their sweeps, their scores and their proof."""
+"""The growth of paths: their sweeps, their scores and their proof."""
 
 import numpy as np
 
@@ -8,15 +8,18 @@ from ....storage.machine.units import counted
 from ....storage.sorted_runs import Words
 from ...job.job import Job
 from ...job.state import Balance, Grow, Prune, Stage, Step, Sweep
+from ...lattices import Lattice
+from ...paths.geometry.jumps import JumpRules
+from ...paths.geometry.square.shortcuts import ShortcutRules
 from ...paths.keys import LENGTH_MASK, SHORTEST, Keys
 from ...paths.phases.certificate_writer import LARGEST_WEIGHT
 from ...paths.phases.linking import Linker
 from ...paths.phases.pipeline import complete
+from ...paths.phases.solver import TOLERANCE
 from ...paths.phases.sweeps import Weights, choose, multiply
 from ...paths.rules import RefinableRules
 from ...paths.search import index_of, longest_prefixes
 from ...stages.growth import Proposer, Start, Weigher
-from ...stages.schedule import Pace
 from .flow import pushed
 from .proposals import proposer
 from .schedule import pace_of, tolerance_of
@@ -25,13 +28,14 @@ from .worth import worth
 _LENGTH_BONUS = np.float32(1e-6)
 
 
-class PathMethod:
-    def __init__(self, job: Job, rules: RefinableRules) -> None:
-        self._job, self._rules = job, rules
-        self._linker = Linker(job, rules)
+def refinable_rules(lattice: Lattice) -> RefinableRules:
+    return ShortcutRules() if lattice.is_square else JumpRules(lattice)
 
-    def pace(self, target: int) -> Pace:
-        return pace_of(target, self._rules)
+
+class PathGrowth:
+    def __init__(self, job: Job, lattice: Lattice) -> None:
+        self._job, self._lattice, self._rules = job, lattice, refinable_rules(lattice)
+        self._linker = Linker(job, self._rules)
 
     def start(self) -> Start:
         state = self._job.state
@@ -72,7 +76,7 @@ class PathMethod:
         job.monitor.estimate = measured.estimate
 
     def proposer(self, stage: Stage) -> Proposer:
-        floor = stage.cut * self.pace(stage.target).negligible
+        floor = stage.cut * pace_of(stage.target, self._lattice).negligible
         return proposer(self._job, self._rules, stage, floor)
 
     def scores(self, stage: Stage, keys: Words, totals: Words) -> Words:
@@ -87,7 +91,7 @@ class PathMethod:
 
     def complete(self) -> None:
         assert self._job.state.target is not None
-        tolerance = tolerance_of(self.pace(self._job.state.target))
+        tolerance = tolerance_of(pace_of(self._job.state.target, self._lattice)) or TOLERANCE
         complete(self._job, self._rules, tolerance=tolerance, linker=self._linker)
 
 

@@ -39,11 +39,11 @@ def proposer(job: Job, rules: RefinableRules, stage: Stage, floor: float) -> Pro
 def _proposals(
     rules: RefinableRules, keys: Keys, span: slice, children: Ids, steps_to_come: int
 ) -> tuple[Keys, Values]:
-    """Two paths for each state and move, and the closeness of what each adds to the child."""
+    """Two paths for each state and move, and the proximity of what each adds to the child."""
     lists = rules.variants(keys[span])
     paths, regained = np.zeros((2, len(children), 2), np.int64)
     _propose(lists, keys, children.reshape(rules.moves, -1), rules.places, paths, regained)
-    return paths, rules.closeness(keys[span], regained, steps_to_come)
+    return paths, rules.proximity(keys[span], regained, steps_to_come)
 
 
 @kernel

@@ -1,9 +1,7 @@
 """How carefully a refinement takes a stage of each size. See docs/method.md."""
 
 from ...job.state import Sweep
-from ...paths.geometry.jumps import JumpRules
-from ...paths.phases.solver import TOLERANCE
-from ...paths.rules import Rules
+from ...lattices import Lattice
 from ...stages.schedule import Pace, Sweeps
 
 _CHOOSE, _MULTIPLY, _PUSH_FLOW = Sweep.CHOOSE, Sweep.MULTIPLY, Sweep.PUSH_FLOW
@@ -25,13 +23,13 @@ _LARGE_CUBIC = 1_000_000
 _AT_EVERY_SIZE = {"honeycomb": _THOROUGH._replace(growth=1.2)}
 
 
-def pace_of(target: int, rules: Rules) -> Pace:
-    if not isinstance(rules, JumpRules):
+def pace_of(target: int, lattice: Lattice) -> Pace:
+    if lattice.is_square:
         return _BRISK_PLANAR if target > _LARGE_PLANAR else _THOROUGH
     by_size = _BRISK_CUBIC if target > _LARGE_CUBIC else _THOROUGH
-    return _AT_EVERY_SIZE.get(rules.lattice.name, by_size)
+    return _AT_EVERY_SIZE.get(lattice.name, by_size)
 
 
-def tolerance_of(pace: Pace) -> float:
-    """Of the solver."""
-    return _BRISK_PLANAR_TOLERANCE if pace is _BRISK_PLANAR else TOLERANCE
+def tolerance_of(pace: Pace) -> float | None:
+    """Of the solver, if it is not the usual one."""
+    return _BRISK_PLANAR_TOLERANCE if pace is _BRISK_PLANAR else None

@@ -1,1 +1,1 @@
-"""The automaton on the arcs between seams (docs/strips.md)."""
+"""`strips`: an automaton on the arcs between seams (docs/strips.md)."""

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ....storage.data_folder import DataFile, Vector, read_only
+from ....storage.data_folder import Vector, read_only
 from ....storage.machine.units import counted
 from ...checker.strips.children import Children, index_children
 from ...checker.strips.ends import Singles
@@ -15,8 +15,9 @@ from ...checker.strips.parameters import Parameters
 from ...checker.strips.tables import Tables
 from ...job.job import Job
 from ...stages.growth import FEED
-from .certificate_writer import bound_of
+from .certificate_writer import estimated_bound
 from .choice import Automaton, new_choices
+from .sections import of_strips
 from .sweeps import add_up, add_up_and_push, find_stand_ins, new_streaks
 from .tabulation import tabulate
 
@@ -38,7 +39,7 @@ class Automata:
         self._indexed: tuple[Vector, Children] | None = None
 
     def tables(self) -> Vector:
-        state = self._job.state
+        state = of_strips(self._job.state)
         if state.tables is None:
             with self._job.monitor.phase("tables"):
                 state.tables = tabulate(self._job, self.parameters)
@@ -60,12 +61,9 @@ class Automata:
             self._indexed = keys, index_children(keys.array, self._job.budget, self._job.workers)
         return self._moves, self._indexed[1]
 
-    def release(self) -> DataFile:
-        """Leave the memory to the checker. Returns the file of the tables, which it needs."""
+    def release(self) -> None:
+        """Leave the memory to the checker."""
         self._moves = self._indexed = None
-        file = self.tables().file
-        assert file is not None
-        return file
 
     def weighted(self, keys: Vector, weights: Singles, favouring_length: bool = False) -> Automaton:
         """Ties may be broken for the longer state, which must be used before it can gain."""
@@ -123,7 +121,7 @@ class Automata:
 
     def estimate(self, sums: Singles, weights: Singles) -> float:
         """Of the bound, from the ratio of the empty state."""
-        return bound_of(float(sums[0]) / float(weights[0]), self.parameters)
+        return estimated_bound(float(sums[0]) / float(weights[0]), self.parameters)
 
     def scaled(self, sums: Singles) -> Singles:
         """Turn sums into the next weights, in place. That of the empty state is 1."""

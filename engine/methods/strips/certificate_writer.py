@@ -26,7 +26,7 @@ _COMPRESSION = 19  # a certificate is made to be handed on
 _PIECE_BYTES = 1 << 20
 
 
-def bound_of(ratio: float, parameters: Parameters) -> float:
+def estimated_bound(ratio: float, parameters: Parameters) -> float:
     """The theorem's bound for an automaton's ratio, unrounded and unproved."""
     return math.pow(max(ratio, 1), 1 / (2 * parameters.width)) / parameters.x
 
@@ -53,7 +53,7 @@ def write_certificate(
     folder = CertificateFolder(job)
     folder.write(TREE, map(compressed, range(0, len(planes), _PIECE_BYTES)))
     scale = 10**_CLAIM_DECIMALS
-    claim = Fraction(math.ceil(bound_of(max(ratio, 1) * _MARGIN, parameters) * scale), scale)
+    claim = Fraction(math.ceil(estimated_bound(max(ratio, 1) * _MARGIN, parameters) * scale), scale)
     fields = {"method": "strips", **parameters._asdict(), "x": str(parameters.x)}
     folder.write_manifest(VERSION, fields | {"states": len(keys), "nodes": nodes}, claim)
     return Certificate(folder.files, [], history)

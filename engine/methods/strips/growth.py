@@ -1,4 +1,4 @@
-"""Strips as a method for the ladder of stages: its sweeps, its scores and its proof."""
+"""The growth of lists of arcs: their sweeps, their scores and their proof."""
 
 from functools import partial
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from ....storage.data_folder import Vector, read_only
 from ....storage.sorted_runs import Columns, Words
+from ...checker.location import MANIFEST
 from ...checker.strips.certificate import read_manifest, read_states
 from ...checker.strips.ends import Singles
 from ...checker.strips.inequality import Weights
@@ -13,19 +14,14 @@ from ...checker.strips.keys import Keys
 from ...checker.strips.parameters import Parameters
 from ...job.job import Job
 from ...job.state import Proof, Stage, Step, Sweep
-from ...paths.phases.pipeline import is_proved, is_whole, store_states
-from ...proving.certificate_folder import MANIFEST
 from ...proving.checking import have_checked, publish, solve_and_certify
+from ...proving.recording import is_proved, is_whole, store_states
 from ...stages.growth import UNIT, Proposer, Start, Weigher
-from ...stages.schedule import Pace, Sweeps
 from .automata import HEAVIEST, Automata
 from .proposals import propose
+from .schedule import PACE
 from .solver import certify, first_solution, solve
 
-# One sweep moves both the weights and the flow, and walks forget within a few arcs. More sweeps,
-# slower growth or a higher peak gain less than the same time spent on more states.
-_PUSH = (Sweep.PUSH_FLOW,)
-_PACE = Pace(2.0, 1.8, (), negligible=1.0, sweeps=Sweeps(6 * _PUSH, _PUSH, 3 * _PUSH, ()))
 # An arc outside the head's strip gains nothing until longer states bring the head back to it, so
 # plain flow must count for something in growth.
 _GAIN_OF_FLOW = 0.02
@@ -35,13 +31,10 @@ _EMPTY = 0  # the key of the empty state
 _PROPOSING, _SCORING, _WEIGHING = (percent << 24 for percent in (40, 45, 15))
 
 
-class StripMethod:
+class StripGrowth:
     def __init__(self, job: Job, parameters: Parameters) -> None:
         self._job, self._parameters = job, parameters
         self._automata = Automata(job, parameters)
-
-    def pace(self, target: int) -> Pace:
-        return _PACE
 
     def start(self) -> Start:
         state = self._job.state
@@ -69,7 +62,7 @@ class StripMethod:
 
     def proposer(self, stage: Stage) -> Proposer:
         automaton = self._automata.weighted(stage.keys, stage.weights.array, favouring_length=True)
-        keys, flow, floor = stage.keys.array, stage.flow.array, stage.cut * _PACE.negligible
+        keys, flow, floor = stage.keys.array, stage.flow.array, stage.cut * PACE.negligible
         share = _PROPOSING // self._job.layout.blocks(len(keys))
         done = share * stage.proposals.blocks if stage.proposals else 0
         self._job.monitor.count(_PROPOSING + _SCORING + _WEIGHING, done, unit="")
@@ -122,7 +115,7 @@ class StripMethod:
         return worth
 
     def complete(self) -> None:
-        """Store, solve and check the run's states, as `phases/pipeline.py` does for paths."""
+        """Store, solve and check the run's states, as `paths/phases/pipeline.py` does for paths."""
         job, state, automata = self._job, self._job.state, self._automata
         automata.tables()  # even a finished run keeps them, for `inspect-state`
         if not (is_proved(state) and is_whole(state.record)):
@@ -137,5 +130,6 @@ class StripMethod:
                     partial(solve, job, automata, keys),
                     partial(certify, job, automata, keys),
                 )
-                have_checked(job, child_bytes=0, tables=automata.release())
+                automata.release()
+                have_checked(job)
         publish(job)

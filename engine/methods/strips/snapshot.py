@@ -13,17 +13,18 @@ from ....storage.data_folder import Vector, read_only
 from ....storage.machine.budget import Budget
 from ....storage.machine.jit import kernel
 from ....storage.machine.workers import Workers
+from ...checker.location import MANIFEST
 from ...checker.strips.certificate import read_manifest, read_states
 from ...checker.strips.children import index_children
 from ...checker.strips.keys import Keys
 from ...checker.strips.moves import weigh_moves
 from ...checker.strips.tables import Tables, compute_tables
-from ...job.settings import StripSettings
 from ...job.state import read_state
-from ...proving.certificate_folder import MANIFEST
 from .choice import NO_STATE, Automaton, Choices, choose, new_choices, partner_of
+from .method import Strips
 from .notation import Arc, arcs_of, key_of
 from .proposals import canonical
+from .sections import of_strips
 
 QUICK_WIDTH = 12  # up to here, tables that are not at hand take seconds
 
@@ -50,8 +51,8 @@ class StripSnapshot:
             self._read_certificate(path)
             return
         saved = read_state(path)
-        assert isinstance(saved.settings, StripSettings)
-        self.parameters, self._stored_tables = saved.settings.parameters, saved.tables
+        assert isinstance(saved.settings, Strips)
+        self.parameters, self._stored_tables = saved.settings.parameters, of_strips(saved).tables
         if certificate := saved.proof or saved.unchecked:
             self.tightest = saved.proof.tightest if saved.proof else None
             for file in certificate.files.values():

@@ -8,7 +8,7 @@ from ...job.job import Job
 from ...job.state import Certificate, Measurement, Solution
 from ...paths.phases.solver import record_sweep
 from .automata import HEAVIEST, Automata
-from .certificate_writer import bound_of, write_certificate
+from .certificate_writer import estimated_bound, write_certificate
 
 _TOLERANCE = 5e-7  # on the bound; rounding the weights costs more
 _MOST_SWEEPS = 200  # any weights give a true bound, so giving up only weakens it
@@ -24,7 +24,7 @@ def solve(job: Job, automata: Automata, keys: Vector, solution: Solution) -> Non
     while not solution.settled:
         weights = solution.weights.array
         sums = automata.sums(automata.weighted(keys, weights), keys.array)
-        upper = bound_of(_largest_ratio(automata, sums, weights), automata.parameters)
+        upper = estimated_bound(_largest_ratio(automata, sums, weights), automata.parameters)
         measured = Measurement(automata.estimate(sums, weights), upper)
         # Equal weights are a solution too, whose largest ratio is the empty state's own.
         change = abs(solution.estimate - measured.estimate)

@@ -9,12 +9,13 @@ from ...checker.strips.parameters import Parameters
 from ...checker.strips.tables import Tables, one_blas_thread
 from ...checker.transfer.frontier import Strip
 from ...job.job import Job
-from ...job.state import Tabulation
+from .sections import Tabulation, of_strips
 
 
 def tabulate(job: Job, parameters: Parameters) -> Vector:
     """The tables as bytes. Progress is kept in the checkpoint's `tabulation` section."""
-    state, strip = job.state, Strip(parameters.width, parameters.x, job.budget, job.workers)
+    state = of_strips(job.state)
+    strip = Strip(parameters.width, parameters.x, job.budget, job.workers)
     with one_blas_thread():
         if state.tabulation is None:
             job.monitor.count(parameters.work, unit="")

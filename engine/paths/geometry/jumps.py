@@ -15,7 +15,7 @@ from ..keys import SHORTEST, Keys, cell_count
 from ..lists import PATHS_A_SLOT, Lists, Origin, append, collect, with_landing, with_route
 from ..rules import Level, Masks, Values
 from .positions import Geometry, Words, coordinate, direction_of, geometry_of, is_step, lay_out
-from .proximity import Closeness, Falloff
+from .proximity import Falloff, Proximity
 from .symmetries import NAME_BITS, NAME_MASK
 
 # How far a shortcut may stray. Each allows those before it.
@@ -75,7 +75,7 @@ class JumpRules:
         self._limit = k or _NO_LIMIT
         self._routes = (BACK_AND_ONWARD if k else tuning.routes) if jumps else NO_JUMP
         self._paths_a_slot = tuning.paths_a_slot
-        self._closeness = Closeness(lattice, self._geometry, tuning.falloff)
+        self._proximity = Proximity(lattice, self._geometry, tuning.falloff)
 
     def variants(self, keys: Keys) -> Lists:
         cells = self.lattice.most_cells + 1
@@ -85,8 +85,8 @@ class JumpRules:
 
     successors = variants
 
-    def closeness(self, keys: Keys, masks: Masks, steps_to_come: int) -> Values:
-        return self._closeness(keys, masks)
+    def proximity(self, keys: Keys, masks: Masks, steps_to_come: int) -> Values:
+        return self._proximity(keys, masks)
 
 
 @kernel

@@ -23,7 +23,7 @@ class Falloff(NamedTuple):
     by_open_sides: bool = False  # times the share of its neighbours that are outside the state
 
 
-class Closeness:
+class Proximity:
     def __init__(self, lattice: Lattice, geometry: Geometry, falloff: Falloff) -> None:
         self._geometry, self._falloff, self._cells = geometry, falloff, lattice.most_cells + 1
         unit = _square_length(geometry, int(geometry.steps[0]))
@@ -34,12 +34,12 @@ class Closeness:
     def __call__(self, keys: Keys, masks: Masks) -> Values:
         values, positions = np.zeros(masks.shape), np.zeros(self._cells, np.int64)
         by_sides = self._falloff.by_open_sides
-        _closeness(keys, self._geometry, positions, masks, self._by_square, by_sides, values)
+        _proximity(keys, self._geometry, positions, masks, self._by_square, by_sides, values)
         return values
 
 
 @kernel
-def _closeness(
+def _proximity(
     keys: Keys,
     geometry: Geometry,
     positions: Words,

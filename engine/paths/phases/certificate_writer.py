@@ -38,7 +38,7 @@ def write_certificate(job: Job, rules: Rules, keys: Vector, solution: Solution) 
     job.monitor.count(len(keys))
     weights = _integer_weights(job, solution.weights.array)
     reader = ShardReader(solution.choice, job.layout)
-    lattice, is_large = job.state.settings.lattice, len(keys) > MANY_STATES
+    lattice, is_large = job.state.settings.lattice.name, len(keys) > MANY_STATES
     version = 3 if is_large or lattice != HYPERCUBIC else 1  # the oldest that will do
     file_shards, blocks = MANY_STATES_FILE_SHARDS if is_large else 1, job.layout.blocks(len(keys))
     ratios, heaviest = [Fraction(0)] * blocks, [0] * blocks

@@ -1,16 +1,14 @@
 """From a set of states to a published bound. A phase is skipped if its result is already there."""
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
-from ....storage.data_folder import DataFile, Vector
+from ....storage.data_folder import Vector
 from ....storage.shards import total_size
 from ...job.job import Job
-from ...job.state import Proof, RunState
 from ...proving.checking import have_checked, publish, solve_and_certify
-from ...proving.recording import empty_record, index_from, record_states
+from ...proving.recording import has_states, is_proved, is_whole, store_states
 from ..rules import Rules
 from .certificate_writer import write_certificate
 from .discovery import discover
@@ -51,34 +49,3 @@ def complete(
             )
             have_checked(job, total_size(children))
     publish(job)
-
-
-def store_states(job: Job, keys_of: Callable[[Proof], Vector]) -> Vector:
-    """Put the run's states on record. Returns their index, from the cheapest source intact."""
-    state = job.state
-    if state.keys is not None:
-        keys = state.keys
-    elif state.proof and is_proved(state):
-        keys = keys_of(state.proof)
-    else:
-        assert state.record is not None
-        keys = state.keys = index_from(job, state.record)
-    state.record = state.record or empty_record(job, len(keys))
-    if not all(state.record):
-        with job.monitor.phase("store"):
-            job.checker.start()
-            record_states(job, keys.array, state.record)
-    return keys
-
-
-def is_proved(state: RunState) -> bool:
-    """Whether the proof is of the current states, and not of a refinement's previous stage."""
-    return state.proof is not None and state.proof.target == state.target
-
-
-def has_states(state: RunState) -> bool:
-    return state.keys is not None or is_proved(state) or is_whole(state.record)
-
-
-def is_whole(files: list[DataFile | None] | None) -> bool:
-    return files is not None and all(files)

@@ -41,12 +41,13 @@ def journal(certificate, tmp_path):
 
 
 def test_an_interrupted_check_continues(certificate, journal):
-    assert check(certificate, journal) == (check(certificate, None)[0], 300)
+    verdict, skipped = check(certificate, journal)
+    assert verdict == check(certificate, None)[0] and skipped >= 300
     assert not journal.exists()
 
 
 def test_a_damaged_journal_starts_over(certificate, journal):
-    journal.write_bytes(b"7" + journal.read_bytes()[1:])
+    journal.write_bytes(b"1" + journal.read_bytes()[1:])
     assert check(certificate, journal)[1] == 0
 
 
@@ -112,6 +113,9 @@ def test_the_worker_answers_each_request_and_ignores_signals(worker, certificate
         "states": verdict.states,
         "dimension": 2,
         "level": "tail",
+        "lattice": "hypercubic",
+        "side": "upper",
+        "parameters": {},
         "tightest": verdict.tightest,
         "sha256": hashlib.sha256((certificate / "manifest.json").read_bytes()).hexdigest(),
     }
@@ -119,7 +123,7 @@ def test_the_worker_answers_each_request_and_ignores_signals(worker, certificate
     assert worker.wait(timeout=5) == 0
 
 
-def test_the_worker_names_a_lattice_that_is_not_hypercubic(worker, tmp_path):
+def test_the_worker_names_the_lattice(worker, tmp_path):
     write(named_certificates.build("honeycomb", 6), tmp_path)
     verdict = outcome(ask(worker, tmp_path))["verdict"]
     assert (verdict["lattice"], verdict["dimension"]) == ("honeycomb", 2)

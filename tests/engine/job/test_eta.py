@@ -7,7 +7,7 @@ import pytest
 
 import sawbound
 from sawbound.engine.job import monitor
-from sawbound.engine.stages.costs import CostModel
+from sawbound.engine.runs import session
 from support import commands
 
 WORK = {
@@ -19,9 +19,9 @@ WORK = {
 
 @pytest.mark.parametrize("command", WORK)
 def test_the_model_foresees_every_phase(command, tmp_path, monkeypatch):
-    outlooks, original = [], CostModel.outlook
+    outlooks, original = [], session.outlook
     monkeypatch.setattr(
-        CostModel, "outlook", lambda *given: outlooks.append(original(*given)) or outlooks[-1]
+        session, "outlook", lambda *given: outlooks.append(original(*given)) or outlooks[-1]
     )
     events = []
     result = WORK[command](tmp_path, progress=events.append)
@@ -61,14 +61,14 @@ def test_status_has_the_eta_of_a_live_run(tmp_path, monkeypatch):
 
 
 def test_the_growth_of_strips_is_not_over_while_it_scores(tmp_path, monkeypatch):
-    from sawbound.engine.methods.strips.growth import StripMethod
+    from sawbound.engine.methods.strips.growth import StripGrowth
 
-    shares, original = [], StripMethod.scores
+    shares, original = [], StripGrowth.scores
 
     def scores(method, *given):
         shares.append(method._job.monitor._shares()[1])
         return original(method, *given)
 
-    monkeypatch.setattr(StripMethod, "scores", scores)
+    monkeypatch.setattr(StripGrowth, "scores", scores)
     WORK["strips"](tmp_path)
     assert 0 < min(shares) <= max(shares) < 0.9

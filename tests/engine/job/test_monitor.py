@@ -18,17 +18,17 @@ def clock(monkeypatch):
     return clock
 
 
-def gauge_costing(clock, cost):
+def sampler_costing(clock, cost):
     def measure():
         clock.cpu += cost
         return round(clock.cpu / cost)
 
-    return sampling.Gauge(measure)
+    return sampling.Sampler(measure)
 
 
 @pytest.mark.parametrize("cost", [1e-3, 0.1, 5.0])
-def test_a_gauge_takes_a_small_share_whatever_it_costs(clock, cost):
-    readings = gauge_costing(clock, cost)
+def test_a_sampler_takes_a_small_share_whatever_it_costs(clock, cost):
+    readings = sampler_costing(clock, cost)
     for second in range(50_000):
         clock.now = second
         readings.refresh(0.1, is_urgent=second % 100 == 0)
@@ -36,7 +36,7 @@ def test_a_gauge_takes_a_small_share_whatever_it_costs(clock, cost):
 
 
 def test_a_short_run_is_sampled_at_every_chance(clock):
-    readings = gauge_costing(clock, 1e-4)
+    readings = sampler_costing(clock, 1e-4)
     for tick in range(400):
         clock.now = tick / 8
         readings.refresh(0.1)

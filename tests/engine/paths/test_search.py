@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from sawbound.engine.lattices import SQUARE
-from sawbound.engine.paths.geometry.methods import refinable_rules
+from sawbound.engine.methods.refinement.growth import refinable_rules
 from sawbound.engine.paths.keys import place_values, prefixes_of
 from sawbound.engine.paths.search import index_of, longest_prefixes
 from sawbound.storage.data_folder import read_only

@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 
 import sawbound
-from sawbound.engine.job.settings import RefineSettings, RunSettings, StripSettings
+from sawbound.engine.methods.couronne.method import Couronne
+from sawbound.engine.methods.refinement.method import Refinement
+from sawbound.engine.methods.strips.method import Strips
 from sawbound.engine.runs import api
 
 
@@ -18,10 +20,10 @@ def asked(monkeypatch):
 
 def test_numbers_of_any_kind(asked):
     assert repr(api.run(np.int64(8), dimension=2.0, tail=np.False_)[1]) == repr(
-        RunSettings(8, tail=False)
+        Couronne(8, tail=False)
     )
-    assert repr(api.refine(1e3)[1]) == repr(api.refine("1k")[1]) == repr(RefineSettings(1000))
-    assert repr(api.strips("4", np.float32(50))[1]) == repr(StripSettings(4, 50))
+    assert repr(api.refine(1e3)[1]) == repr(api.refine("1k")[1]) == repr(Refinement(states=1000))
+    assert repr(api.strips("4", np.float32(50))[1]) == repr(Strips(4, states=50))
 
 
 @pytest.mark.parametrize(

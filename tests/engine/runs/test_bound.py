@@ -13,7 +13,7 @@ import pytest
 from sawbound import Interrupted, SawboundError, open_run, refine, resume
 from sawbound.engine.job.bounds import format_bound, read_bound
 from sawbound.engine.job.state import read_state
-from sawbound.engine.runs import course
+from sawbound.engine.stages import method
 from support.commands import assert_refused, sawbound
 
 
@@ -45,7 +45,7 @@ def test_a_bound_is_read_as_it_is_written(value):
         ("refine --bound 2.63 --states 1k --force", "cannot be proved"),
         ("refine --bound record --dim 3", "dimension 3"),
         ("strips --width 4 --bound 2.638", "cannot be proved"),
-        ("strips --width 4 --bound 2.64", "beyond strips of width 4"),
+        ("strips --width 4 --bound 2.64", "beyond strips, width 4"),
         ("refine --bound 2.645", "at any size"),
     ],
 )
@@ -91,8 +91,8 @@ def test_a_cap_that_misses_by_any_margin_says_so(finished, tmp_path):
 
 
 def test_climbing_ends_where_the_plan_does_not_fit(monkeypatch):
-    plan = course.plan
-    monkeypatch.setattr(course, "plan", lambda *given: replace(plan(*given), free_disk=0))
+    plan = method.plan
+    monkeypatch.setattr(method, "plan", lambda *given: replace(plan(*given), free_disk=0))
     with pytest.raises(SawboundError, match=r"3 is out of reach \(mu <= 4.7\d+ is proved.*disk"):
         refine(directory="run", bound=4.7, dimension=3)
     assert open_run("run").state_count == 2000

@@ -19,7 +19,7 @@ SOURCES = {
 }
 EDIT_AND_COMPARE = """
 import sys
-from sawbound.storage import jit
+from sawbound.storage.machine import jit
 before = jit._source_digest("sample.inner.kernels")
 with open(sys.argv[1], "a") as file:
     file.write("EDITED = True")

@@ -1,8 +1,11 @@
 """Threads keep order and pass on failures, and the meter finds serial work where it was planted."""
 
 import hashlib
+import itertools
+import sys
 import threading
 import time
+from contextlib import closing
 
 import pytest
 
@@ -45,6 +48,54 @@ def test_a_map_that_has_enough_gives_its_first_results():
     assert 20 <= len(results) < 24
     with pytest.raises(ZeroDivisionError):
         Workers(4).map(100, work)
+
+
+@pytest.mark.parametrize("call", ["map", "stream", "run_steps"])
+def test_the_first_task_that_fails_is_reported_even_if_it_fails_last(call):
+    later_has_failed = threading.Event()
+
+    def work(task):
+        if task:
+            later_has_failed.set()
+        later_has_failed.wait(10)
+        time.sleep(0.02 * (task == 0))
+        raise ValueError(task)
+
+    arguments = {
+        "map": (2, work),
+        "stream": (2, work, print),
+        "run_steps": ([lambda: iter([work(0)]), lambda: iter([work(1)])],),
+    }
+    with pytest.raises(ValueError, match="0"):
+        getattr(Workers(2), call)(*arguments[call])
+
+
+def test_long_tasks_are_abandoned_at_a_stop():
+    polls = itertools.count()
+
+    def poll():
+        if next(polls) == 3:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt), closing(Workers(3, poll)) as workers:
+        workers.run_steps([itertools.count] * 3)
+
+
+def test_every_task_runs_once_however_threads_are_switched():
+    interval, runs = sys.getswitchinterval(), [[] for _ in range(5000)]
+    sys.setswitchinterval(1e-6)
+    try:
+        Workers(8).map(len(runs), lambda task: runs[task].append(task))
+    finally:
+        sys.setswitchinterval(interval)
+    assert runs == [[task] for task in range(len(runs))]
+
+
+@pytest.mark.parametrize("call", ["map", "stream"])
+def test_tasks_that_no_thread_ran_are_a_failure(call, monkeypatch):
+    monkeypatch.setattr(Workers, "_on_all_threads", lambda *_: None)
+    with pytest.raises(AssertionError, match="0 of 3 tasks"):
+        getattr(Workers(2), call)(3, print, bool)
 
 
 def burn(step, seconds):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from sawbound.engine.checker.paths import scan
+from sawbound.engine.checker.paths import check
 from sawbound.tools.cli import main
 from support.certificates import build, write
 from support.commands import assert_refused, sawbound
@@ -64,7 +64,7 @@ def fail_with(monkeypatch, error):
     def fail(*_):
         raise error
 
-    monkeypatch.setattr(scan, "check_part", fail)
+    monkeypatch.setattr(check, "check_part", fail)
 
 
 @pytest.mark.parametrize(

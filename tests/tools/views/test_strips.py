@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import pytest
 
 import sawbound as package
-from sawbound.engine.job.settings import StripSettings
+from sawbound.engine.methods.strips.method import Strips
 from sawbound.tools import strips_referee as referee
 from support.commands import assert_refused, sawbound
 from support.mishaps import flip
@@ -123,7 +123,7 @@ def test_a_bare_certificate(run, tmp_path):
 
 
 def test_a_wide_certificate_is_drawn_without_waiting_for_its_tables(tmp_path):
-    write(tmp_path, StripSettings(13, 10).parameters, {(): 7})
+    write(tmp_path, Strips(13, states=10).parameters, {(): 7})
     report = inspect(tmp_path, 0)
     assert report["weight"] == 7 and "moves" not in report
     assert_refused(sawbound("inspect-state", tmp_path, "--follow", "C0"), "tables")

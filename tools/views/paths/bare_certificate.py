@@ -1,27 +1,30 @@
 """A certificate of paths without its run. It knows its chosen children, but no rules."""
 
+from contextlib import closing
+
 import numpy as np
 
 from ....engine.checker.location import Location
+from ....engine.checker.paths.check import check_part, open_source
 from ....engine.checker.paths.folder import FolderSource
-from ....engine.checker.paths.pool import in_order
-from ....engine.checker.paths.scan import check_part, open_source
 from ....engine.checker.paths.source import BLOCK_STATES
 from ....engine.lattices import lattice_of
 from ....engine.paths.snapshot import Snapshot
 from ....storage.machine.budget import limits_or_defaults
+from ....storage.machine.workers import Workers
 
 
 class BareCertificate(Snapshot):
     """It may come from anywhere, so the checker passes the moves that are shown."""
 
-    def __init__(self, location: Location) -> None:
+    def __init__(self, location: Location, tightest: int | None) -> None:
         memory, threads = limits_or_defaults(None, None)
         source, threads = open_source(location, threads, memory)
         assert isinstance(source, FolderSource)
         self._source = source
-        list(in_order(self._source.preliminaries(skipped_parts=0), threads))
-        self.settings = self.rules = self.tightest = None
+        with closing(Workers(threads)) as workers:
+            workers.run_steps(source.preliminaries(skipped_parts=0))
+        self.method, self.rules, self.tightest = None, None, tightest
         self.lattice, self.level = lattice_of(source.dimension, source.lattice), source.level
         self.start_cells = self._source.longest_straight_state()
         self.keys = self._source.stored_keys.view(np.int64)

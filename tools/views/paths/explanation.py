@@ -8,9 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ....engine.job.settings import RunSettings
 from ....engine.lattices import Cell, Lattice
-from ....engine.paths.geometry.square.paper import PaperRules
 from ....engine.paths.geometry.symmetries import Renamings, symmetries
 from ....engine.paths.keys import LENGTH_MASK
 from ....engine.paths.lists import Origin
@@ -154,9 +152,7 @@ def _trap(cells: list[Cell], lattice: Lattice) -> str | None:
 
 
 def _allowance(run: Snapshot, key: int) -> int | None:
-    if isinstance(run.rules, PaperRules):
-        return run.rules.allowance(key)
-    return run.settings.k if isinstance(run.settings, RunSettings) else None
+    return run.method.allowance(key) if run.method else None
 
 
 def _absence(run: Snapshot, cells: list[Cell], report: Report) -> str:

@@ -3,12 +3,15 @@
 import re
 from argparse import Namespace
 from itertools import groupby
+from pathlib import Path
 
 import numpy as np
 
+from ....engine.lattices import SQUARE
 from ....engine.methods.strips.notation import Arc, arcs_of, key_of, parse_arcs, spelling
 from ....engine.methods.strips.snapshot import QUICK_WIDTH, StripSnapshot
 from ....storage.machine.errors import SawboundError
+from ...commands.arguments import require_lattice
 from ...commands.console import say, say_fields, say_json
 from . import drawing
 from .explanation import Report, explain, follow, summary
@@ -19,7 +22,11 @@ _NO_TABLES = (
 )
 
 
-def inspect_arcs(run: StripSnapshot, options: Namespace) -> None:
+def show(path: Path, tightest: int | None, options: Namespace) -> None:
+    require_lattice(options, SQUARE)
+    run = StripSnapshot(path)
+    if tightest is not None:
+        run.tightest = tightest
     if options.top:
         heaviest = np.argsort(-run.weights.astype(float), kind="stable")[: options.top]
         if not len(heaviest):

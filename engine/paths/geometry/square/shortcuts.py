@@ -59,11 +59,11 @@ class ShortcutRules:
 
     successors = variants
 
-    def closeness(self, keys: Keys, masks: Masks, steps_to_come: int) -> Values:
+    def proximity(self, keys: Keys, masks: Masks, steps_to_come: int) -> Values:
         decay = _DECAYS[min(steps_to_come, len(_DECAYS) - 1)]
         by_distance = np.exp(-decay * _DISTANCES) * (_DISTANCES > 0)
         values = np.zeros(masks.shape)
-        _closeness(keys, new_window(), masks, by_distance, values)
+        _proximity(keys, new_window(), masks, by_distance, values)
         return values
 
 
@@ -234,7 +234,7 @@ def _open_sides(window: Window, cell: int) -> int:
 
 
 @kernel
-def _closeness(
+def _proximity(
     keys: Keys, window: Window, masks: Masks, by_distance: Values, values: Values
 ) -> None:
     for state in range(len(keys)):

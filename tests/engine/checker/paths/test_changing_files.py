@@ -9,7 +9,7 @@ import pytest
 from sawbound import SawboundError
 from sawbound.engine import checker
 from sawbound.engine.checker import RejectedError
-from sawbound.engine.checker.paths import copies, scan
+from sawbound.engine.checker.paths import check, copies
 from sawbound.storage.machine.errors import DiskFullError
 from sawbound.tools import exchange_writer
 from support.certificates import build, write, write_exchange
@@ -38,8 +38,8 @@ def before_each_part(monkeypatch, action):
         action()
         return original(*arguments)
 
-    original = scan.check_part
-    monkeypatch.setattr(scan, "check_part", check_part)
+    original = check.check_part
+    monkeypatch.setattr(check, "check_part", check_part)
 
 
 @pytest.mark.parametrize("file", ["folder/weights", "folder/keys", "x.v", "x.keys", "x.chosen"])

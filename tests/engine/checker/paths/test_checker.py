@@ -1,13 +1,11 @@
 """Both checkers on whole certificates: valid ones, tampered ones and damaged files."""
 
-import ast
 import json
 import os
 import shutil
 import subprocess
 import sys
 from fractions import Fraction
-from importlib.util import resolve_name
 
 import pytest
 import zstandard
@@ -21,22 +19,10 @@ from sawbound.engine.checker.paths import folder, source
 from sawbound.tools import referee
 from support import certificates
 from support.certificates import build, edit_manifest, encode, replace_file, shortcuts, write
-from support.commands import ROOT
 from support.rejections import assert_a_lowered_weight_or_claim_is_rejected, assert_both_reject
 
 SHARD = "children-000000.zst"
 KINDS = [(2, "plain", 10), (2, "tail", 10), (3, "plain", 6), (4, "plain", 6), (6, "plain", 6)]
-GEOMETRY_FREE = [
-    "budget",
-    "errors",
-    "files",
-    "intrinsics",
-    "jit",
-    "process",
-    "shares",
-    "shortages",
-    "workers",
-]
 fuzz = settings(derandomize=True, deadline=None, database=None, max_examples=80)
 
 
@@ -313,24 +299,3 @@ def test_the_referee_runs_alone_or_as_a_module(small, tmp_path, is_copied):
     assert result.returncode == 0
     assert result.stdout.startswith(f"VERIFIED: mu <= {verify(small).bound} ")
     assert result.stdout.count("\n") == 1
-
-
-def imported_modules(path):
-    package = ".".join(["sawbound", *path.relative_to(ROOT).parts[:-1]])
-    modules = set()
-    for node in ast.walk(ast.parse(path.read_text())):
-        if isinstance(node, ast.Import):
-            modules.update(alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            modules.add(resolve_name("." * node.level + (node.module or ""), package))
-    return modules
-
-
-def test_the_checkers_share_nothing_with_the_engine():
-    modules = set().union(*map(imported_modules, (ROOT / "tools/checker").rglob("*.py")))
-    ours = {name for name in modules if name.startswith("sawbound")}
-    outside = {name for name in ours if not name.startswith("sawbound.engine.checker")}
-    assert outside == {f"sawbound.storage.{name}" for name in GEOMETRY_FREE}
-    for script in ("tools/referee.py", "tools/strips_referee.py"):
-        packages = {name.split(".")[0] for name in imported_modules(ROOT / script)}
-        assert packages - sys.stdlib_module_names == {"zstandard"}

@@ -9,8 +9,8 @@ import pytest
 
 import sawbound as package
 from sawbound.engine.job import planning
-from sawbound.engine.job.settings import StripSettings
 from sawbound.engine.methods.strips import certificate_writer
+from sawbound.engine.methods.strips.method import Strips
 from sawbound.engine.methods.strips.notation import Arc, spelling
 from sawbound.tools.commands import bench
 from support.commands import assert_refused, sawbound
@@ -122,7 +122,7 @@ def test_a_width_beyond_the_disk_is_refused_with_the_figures(tmp_path, monkeypat
     outcome = sawbound("strips", "--width", 12, "--states", 100, *little)
     assert_refused(outcome, "cannot fit", "MiB of disk", "room for 1.0 MiB")
     assert not list(tmp_path.iterdir())
-    parameters = StripSettings(12, 100).parameters
+    parameters = Strips(12, states=100).parameters
     write(tmp_path, parameters, {(): 1})
     assert_refused(sawbound("verify", tmp_path, *little), "width 12", "room for 1.0 MiB")
 
@@ -220,5 +220,8 @@ def test_bench_times_the_tables_and_the_states(tmp_path, monkeypatch):
     one, two = reports[0]["strips"]
     assert (one["threads"], two["threads"], one["width"], one["states"]) == (1, 2, 3, 30)
     assert one["bound"] == two["bound"] and 0 < one["table_seconds"] < one["seconds"]
-    assert f"strips --width 3: 30 states, mu <= {one['bound']}" in text and "tables: " in text
+    assert (
+        f"strips --width 3 --states 30: 30 states, mu <= {one['bound']}" in text
+        and "tables: " in text
+    )
     assert not list(tmp_path.iterdir())

@@ -81,7 +81,7 @@ def test_the_symmetries_and_the_room_in_a_key():
 @on_every_lattice
 @settings(max_examples=10)
 @given(data=st.data())
-def test_closeness_falls_with_the_true_distance(lattice, data):
+def test_proximity_falls_with_the_true_distance(lattice, data):
     key, falloff = data.draw(states(lattice)), TUNINGS.get(lattice.name, Tuning()).falloff
     cells = cells_of(key, lattice)
     free = [way for way in range(len(lattice.steps)) if lattice.stepped(cells[0], way) not in cells]
@@ -90,7 +90,7 @@ def test_closeness_falls_with_the_true_distance(lattice, data):
     way, index = data.draw(st.sampled_from(free)), data.draw(st.integers(0, len(cells) - 1))
     masks = np.zeros((lattice.moves, 2), np.int64)
     masks[way - 1, 1] = 2 << index
-    values = rules_of(lattice).closeness(read_only(np.array([key])), masks, 0)
+    values = rules_of(lattice).proximity(read_only(np.array([key])), masks, 0)
 
     def in_space(cell):
         return np.array(cell) - lattice.alternates * np.mean(cell)

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sawbound.engine.lattices import SQUARE
-from sawbound.engine.paths.geometry.methods import refinable_rules
+from sawbound.engine.methods.refinement.growth import refinable_rules
 from sawbound.engine.paths.lists import Origin, kept_cells, with_route
 from sawbound.engine.paths.notation import cells_of, key_of_cells, walk
 from sawbound.storage.data_folder import read_only
@@ -94,7 +94,7 @@ def test_kept_cells_follow_the_route():
 
 
 @given(states(SQUARE), st.sampled_from([(0, 0.62), (2, 0.45), (30, 0.36)]))
-def test_closeness_falls_with_the_distance_round_the_path(key, outlook):
+def test_proximity_falls_with_the_distance_round_the_path(key, outlook):
     steps_to_come, decay = outlook
     cells = cells_of(key, SQUARE)
     head, oldest = (1, 0), cells[-1]
@@ -102,7 +102,7 @@ def test_closeness_falls_with_the_distance_round_the_path(key, outlook):
         return
     masks = np.zeros((3, 2), np.int64)
     masks[0, 0] = 1 << len(cells)
-    values = refinable_rules(SQUARE).closeness(read_only(np.array([key])), masks, steps_to_come)
+    values = refinable_rules(SQUARE).proximity(read_only(np.array([key])), masks, steps_to_come)
     front, seen, steps = {head}, {head}, 0
     while oldest not in seen and steps < 24:
         live = [c for c in front if c not in cells and (c == head or is_in_the_open(c, cells))]

@@ -1,77 +1,37 @@
-"""The whole check: the files first, then the geometry and the ratio of every state."""
+"""The check of a certificate of paths: its files, then the geometry and ratio of every state."""
 
-import os
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from collections import deque
+from collections.abc import Iterator
+from contextlib import closing
 from fractions import Fraction
-from functools import partial
-from pathlib import Path
 
-from ....storage.machine.errors import SawboundError
+from ....storage.machine.workers import Workers
 from ..journal import Journal, Position
-from ..location import MANIFEST, Location, locate
-from ..manifest import is_of_strips, read_fields, read_manifest
-from ..verdict import RejectedError, Verdict
+from ..location import MANIFEST, Location
+from ..request import Report, Request
+from ..verdict import Verdict
 from .copies import Scratch
 from .embedding import find_embedding_fault
 from .exchange import PART_STATES, ExchangeSource
 from .faults import NO_FAULT, NO_MOVE, REASONS
 from .folder import FolderSource
 from .lattices import LATTICES, SQUARE
-from .pool import in_order
+from .manifest import read_manifest
 from .ratio import largest_ratio
 from .source import BLOCK_STATES, Block, Ids, Source
 from .square import find_square_fault
 from .symmetries import geometry_of
 
+Maximum = tuple[Fraction, int]  # the largest ratio of some states, and the first that attains it
+
 INTERPRETER_BYTES = 150 << 20
 _MOST_PARTS_A_TASK = 16
 
-Report = Callable[[int, int], None]
 
-
-def check(
-    path: str | os.PathLike[str],
-    threads: int,
-    memory: int,
-    progress: Report | None,
-    journal: Journal,
-    own_tables: Path | None = None,
-    sha256: str | None = None,
-) -> Verdict:
-    """The body of `verify`, with a journal that the caller can save at any moment."""
-    location = locate(path)
-    with rejecting_only_faults(location):
-        if location.is_folder:  # the wrong certificate should not take an hour to notice
-            _require_sha256(read_fields(location.path / MANIFEST, lambda _, its: its), sha256)
-        if location.is_folder and is_of_strips(location.path):
-            from ..strips.check import check_strips
-
-            verdict = check_strips(location.path, threads, memory, progress, own_tables)
-        else:
-            source, threads = open_source(location, threads, memory)
-            _require_sha256(source.sha256, sha256)
-            verdict = check_source(source, threads, progress, journal)
-        _require_sha256(verdict.sha256, sha256)
-        return verdict
-
-
-@contextmanager
-def rejecting_only_faults(location: Location) -> Iterator[None]:
-    """What the machine or another writer caused says nothing about the certificate."""
-    stamp = location.stamp()
-    try:
-        yield
-    except RejectedError as error:
-        if location.stamp() != stamp:
-            raise SawboundError(
-                f"cannot check {location}: it was replaced during the check; try again"
-            ) from error
-        if "Allocation error" in str(error.__cause__):  # zstd has one exception for everything
-            raise SawboundError(f"cannot check {location}: out of memory") from error
-        raise
-    except MemoryError as error:
-        raise SawboundError(f"cannot check {location}: out of memory") from error
+def check(request: Request) -> Verdict:
+    source, threads = open_source(request.location, request.threads, request.memory)
+    request.require_sha256(source.sha256)
+    return check_source(source, threads, request.progress, request.journal)
 
 
 def open_source(location: Location, threads: int, memory: int) -> tuple[Source, int]:
@@ -90,8 +50,9 @@ def open_source(location: Location, threads: int, memory: int) -> tuple[Source, 
         if manifest
         else ExchangeSource(location.files, scratch)
     )
-    list(in_order((task for copy in source.copies.values() for task in copy.filling()), threads))
-    list(in_order(source.loading(), threads))
+    with closing(Workers(threads)) as workers:
+        workers.run_steps([task for copy in source.copies.values() for task in copy.filling()])
+        workers.run_steps(source.loading())
     return source, threads
 
 
@@ -118,46 +79,43 @@ def check_source(
 def _scan(
     source: Source, position: Position, threads: int, progress: Report | None, journal: Journal
 ) -> Position:
-    def report() -> None:
-        if progress:
-            progress(min(position.parts * source.part_states, source.states), source.states)
-
-    report()
-    list(in_order(source.preliminaries(position.parts), threads))
     # Handing over a task takes the GIL, so there are only enough to keep the threads even.
     parts = range(position.parts, source.parts)
     size = max(1, min(_MOST_PARTS_A_TASK, len(parts) // (16 * threads)))
     groups = [parts[start : start + size] for start in range(0, len(parts), size)]
-    tasks = (partial(_check_parts, source, group) for group in groups)
+    unreported = deque([position.parts])
+
+    def check_group(task: int) -> list[Maximum]:
+        return [maximum for part in groups[task] for maximum in check_part(source, part)]
+
+    def enter(task: int, maxima: list[Maximum]) -> None:
+        nonlocal position
+        # Of equal ratios `max` keeps the first, which has the lowest id.
+        ratio, tightest = max(position[1:], *maxima, key=lambda maximum: maximum[0])
+        position = Position(groups[task].stop, ratio, tightest)
+        journal.advance(position)
+        unreported.append(position.parts)
+
+    def report() -> None:
+        while progress and unreported:
+            progress(min(unreported.popleft() * source.part_states, source.states), source.states)
+
     try:
-        with closing(in_order(tasks, threads)) as results:
-            for group, maxima in zip(groups, results, strict=True):
-                # Of equal ratios `max` keeps the first, which has the lowest id.
-                ratio, tightest = max(position[1:], *maxima, key=lambda maximum: maximum[0])
-                position = Position(group.stop, ratio, tightest)
-                journal.advance(position)
-                report()
+        with closing(Workers(threads, report)) as workers:
+            workers.run_steps(source.preliminaries(position.parts))
+            workers.stream(len(groups), check_group, enter)
+        report()
         journal.discard()
     finally:
         journal.save()
     return position
 
 
-def _require_sha256(found: str, expected: str | None) -> None:
-    if expected not in (None, found):
-        raise RejectedError(f"the certificate's SHA-256 is {found}, not {expected}")
-
-
-def check_part(source: Source, part: int) -> Iterator[tuple[Fraction, int]]:
+def check_part(source: Source, part: int) -> Iterator[Maximum]:
     for block in source.blocks(part):
         ids = block.ids
         _check_geometry(source, block, ids)
         yield _check_ratio(source, block, ids)
-
-
-def _check_parts(source: Source, parts: range) -> Iterator[tuple[Fraction, int]]:
-    for part in parts:
-        yield from check_part(source, part)
 
 
 def _check_geometry(source: Source, block: Block, ids: Ids) -> None:
@@ -171,7 +129,7 @@ def _check_geometry(source: Source, block: Block, ids: Ids) -> None:
         raise source.rejection(state, REASONS[fault], None if move == NO_MOVE else move)
 
 
-def _check_ratio(source: Source, block: Block, ids: Ids) -> tuple[Fraction, int]:
+def _check_ratio(source: Source, block: Block, ids: Ids) -> Maximum:
     weights, child_weights = source.weights(ids), source.weights(block.children)
     offset, total, weight = largest_ratio(weights, block.children, child_weights)
     state = block.first + offset

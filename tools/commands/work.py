@@ -1,4 +1,4 @@
-"""`run`, `refine`, `strips` and `resume`: signals, progress and the final report around the API."""
+"""Starting or resuming a run of any method: signals, progress and the final report."""
 
 import os
 import shlex
@@ -6,59 +6,30 @@ import signal
 import string
 import threading
 from argparse import Namespace
-from collections.abc import Callable
 from contextlib import closing
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
+from ...engine.checker.bound import Bound, statement
 from ...engine.job.bounds import format_bound
-from ...engine.job.settings import SWITCHES, RunSettings, bound_of
+from ...engine.job.method import Method
+from ...engine.job.result import Interrupted, Result
 from ...engine.job.signals import ENDING, STOPPING
 from ...engine.job.state import read_state
-from ...engine.lattices import SQUARE, Lattice, lattice_of
-from ...storage.machine.errors import SawboundError
+from ...engine.lattices import lattice_of
+from ...storage.directory import DEFAULT_FOLDER
 from ...storage.machine.units import format_duration, format_size
-from ..cli import EXIT_SIGNAL, EXIT_TIME_LIMIT
-from ..published import record_on
 from .console import ProgressDisplay, say, say_fields, say_json, warn
-from .failures import EXIT_MISSED
-
-if TYPE_CHECKING:
-    from ...engine import Result
+from .failures import EXIT_MISSED, EXIT_SIGNAL, EXIT_TIME_LIMIT
+from .methods import command_named
 
 
-def run_settings(options: Namespace) -> RunSettings:
-    switches = {switch: getattr(options, switch) for switch in SWITCHES}
-    lattice = lattice_of(options.dimension, options.lattice)
-    if lattice.is_named:
-        raise SawboundError(f"-k is for Z^d only: {lattice.place}, use `refine` with --states")
-    return RunSettings(options.k, lattice.dimension, options.method, **switches)
-
-
-def run(options: Namespace) -> int:
-    return _work(options, "run", **vars(run_settings(options)))
-
-
-def refine(options: Namespace) -> int:
-    lattice = lattice_of(options.dimension, options.lattice)
-    goal = _goal(options, lattice)
-    return _work(options, "refine", dimension=lattice.dimension, lattice=lattice.name, **goal)
-
-
-def strips(options: Namespace) -> int:
-    return _work(options, "strips", width=options.width, **_goal(options, SQUARE))
-
-
-def _goal(options: Namespace, lattice: Lattice) -> dict[str, Any]:
-    if options.states is None and options.bound is None:
-        raise SawboundError("give --states, --bound, or both")
-    bound = record_on(lattice.name) if options.bound == "record" else options.bound
-    return {"states": options.states, "bound": bound}
+def start(options: Namespace) -> int:
+    method = command_named(options.command).method(options)
+    return _work(options, options.directory or DEFAULT_FOLDER / method.name, method)
 
 
 def resume(options: Namespace) -> int:
-    return _work(options, "resume")
+    return _work(options, options.directory, read_state(options.directory).settings)
 
 
 class _Signals:
@@ -78,35 +49,32 @@ class _Signals:
         self.stop.set()
 
 
-def _work(options: Namespace, call: str, **settings: Any) -> int:
+def _work(options: Namespace, directory: Path, method: Method) -> int:
     signals = _Signals()  # before numba loads
-    from ...engine import Interrupted
-    from ...engine.runs import api
+    from ...engine.job.job import Resources
+    from ...engine.runs.session import work_on
 
-    resources = {
-        name: getattr(options, name) for name in ("threads", "memory", "time_limit", "force")
-    }
-    work: Callable[..., Result] = partial(getattr(api, call), **settings, **resources)
+    limits = options.threads, options.memory, options.time_limit, options.force
     try:
         with closing(ProgressDisplay()) as display:
-            result = work(directory=options.directory, progress=display, stop=signals.stop)
+            result = work_on(directory, method, Resources(*limits, display, signals.stop))
     except Interrupted as stop:
         if stop.best:
             _report(stop.best, options.json, finished=False)
         elif options.json:
             nothing = dict.fromkeys(("bound", "ratio", "states"))
-            say_json(
-                nothing | {"verified": False, "finished": False, "directory": str(stop.directory)}
-            )
+            place = {"side": method.side, "directory": str(stop.directory)}
+            say_json(nothing | {"verified": False, "finished": False} | place)
         warn(f"sawbound: {stop}; continue with: sawbound resume {_for_shell(stop.directory)}")
         return EXIT_TIME_LIMIT if stop.out_of_time else EXIT_SIGNAL + signals.received[0]
-    wanted = bound_of(read_state(result.directory).settings)
-    reached = None if wanted is None else result.bound <= wanted
+    wanted = method.bound
+    reached = None if wanted is None else Bound(result.ratio, result.side).implies(wanted)
     _report(result, options.json, finished=True, reached=reached)
     if wanted and not reached:
+        cap = command_named(method.command).sizes[-1][0]
         warn(
-            f"sawbound: mu <= {format_bound(wanted)} was not reached within the cap on the states;"
-            " a larger --states, or none, continues the run"
+            f"sawbound: {statement(method.side, format_bound(wanted))} was not reached within the"
+            f" cap; a larger {cap}, or none, continues the run"
         )
         return EXIT_MISSED
     return 0
@@ -120,12 +88,13 @@ def _for_shell(path: Path) -> str:
     return f"$'{''.join(spelt)}'"
 
 
-def _report(result: "Result", as_json: bool, finished: bool, reached: bool | None = None) -> None:
-    ratio = f"{result.bound.numerator}/{result.bound.denominator}"
+def _report(result: Result, as_json: bool, finished: bool, reached: bool | None = None) -> None:
+    proved = Bound(result.ratio, result.side)
     copied = ("lattice", "dimension", "level", "sha256", "child_bytes", "peak_memory", "peak_disk")
     if as_json:
         say_json(
-            {"bound": result.decimal, "ratio": ratio, "states": result.state_count}
+            {"bound": result.decimal, "ratio": proved.fraction, "side": result.side}
+            | {"states": result.state_count}
             | {"verified": True, "finished": finished, "seconds": round(result.seconds, 3)}
             | {name: getattr(result, name) for name in copied}
             | {"directory": str(result.directory)}
@@ -136,10 +105,10 @@ def _report(result: "Result", as_json: bool, finished: bool, reached: bool | Non
     memory, disk = format_size(result.peak_memory), format_size(result.peak_disk)
     lattice = lattice_of(result.dimension, result.lattice)
     place = lattice.place if lattice.is_named else f"dimension {lattice.dimension}"
-    say(f"mu <= {result.decimal}  ({standing}; {place})")
+    say(f"{proved}  ({standing}; {place})")
     say_fields(
         {
-            "ratio": ratio,
+            "ratio": proved.fraction,
             "states": f"{result.state_count:,}",
             "time": format_duration(result.seconds),
             "peak": f"{memory} memory, {disk} disk",

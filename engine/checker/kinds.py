@@ -1,0 +1,49 @@
+"""The kinds of certificate. Each has a folder here, whose `check.py` has `check(request)`."""
+
+from importlib import import_module
+from typing import NamedTuple
+
+from ...storage.machine.errors import SawboundError
+from .bound import UPPER, Side
+from .location import MANIFEST, Location
+from .manifest import Fields, read_fields
+from .request import Request
+from .verdict import Verdict
+
+
+class Kind(NamedTuple):
+    name: str  # of its folder
+    versions: tuple[int, ...]  # of the manifest
+    side: Side
+    files: str  # a regular expression for the names of those beside the manifest
+    unit: str = ""  # of a check's progress; empty if only the share has a meaning
+
+    def check(self, request: Request) -> Verdict:
+        verdict: Verdict = import_module(f".{self.name}.check", __package__).check(request)
+        return verdict
+
+
+KINDS = {
+    kind.name: kind
+    for kind in (
+        Kind("paths", (1, 3), UPPER, r"keys|weights|children-\d{6,}\.zst", unit="states"),
+        Kind("strips", (2,), UPPER, r"tree\.zst"),
+    )
+}
+_OF_THREE_FILES = KINDS["paths"]
+_BY_VERSION = {version: kind for kind in KINDS.values() for version in kind.versions}
+
+
+def kind_at(location: Location) -> Kind:
+    if not location.is_folder:
+        return _OF_THREE_FILES
+
+    def kind_of(fields: Fields, _sha256: str) -> Kind:
+        if (version := fields["version"]) not in _BY_VERSION:
+            raise SawboundError(
+                f"{location.path / MANIFEST}: version {version} needs a newer sawbound;"
+                f" this one reads 1 to {max(_BY_VERSION)}"
+            )
+        return _BY_VERSION[version]
+
+    return read_fields(location.path / MANIFEST, kind_of)

@@ -1,0 +1,8 @@
+"""The automata, and the rules that can be turned off (docs/rules.md). This loads no numpy."""
+
+COURONNE, PONITZ_TITTMANN = AUTOMATA = ("couronne", "ponitz-tittmann")
+SWITCHES = ("line", "lacking", "two_pass", "staged", "tail")
+
+
+def flag_of(switch: str) -> str:
+    return "--no-" + switch.replace("_", "-")

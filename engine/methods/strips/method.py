@@ -1,0 +1,173 @@
+"""An automaton on the arcs between seams `width` rows apart."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from ....storage.checkpoint import Tree
+from ....storage.data_folder import DataFile
+from ....storage.machine.errors import SawboundError
+from ....storage.shards import Layout
+from ...checker.kinds import KINDS
+from ...checker.strips.parameters import LEAST_WIDTH, Parameters
+from ...checker.transfer.sizes import LANES, MOST_WIDTH, frontier_bytes
+from ...job.costs import Measured, Needs, Work
+from ...job.state import RunState, Sweep
+from ...stages.costs import PhaseCosts
+from ...stages.extrapolation import closeness, states_to_gain
+from ...stages.method import StagedMethod
+from ...stages.schedule import Pace
+from .schedule import PACE
+from .sections import StripState, of_strips
+
+if TYPE_CHECKING:
+    from ...job.job import Job
+    from ...job.result import Result
+
+_BLOCK_STATES = 1 << 12  # such a state has hundreds of moves
+
+_MICROSECONDS: dict[str | Sweep, float] = {  # for each row of width
+    **{"link": 0.02, "grow": 0.8, "prune": 0.02, Sweep.PUSH_FLOW: 0.045},
+    **{"store": 0.02, "solve": 0.45, "certify": 0.15, "verify": 0.2},
+}
+_TABLE_SECONDS = 1.9e-9  # for a unit of `Parameters.work`
+_MOVES_SECONDS = 1.4e-8  # for a byte of the moves' weights
+_DISK_BYTES, _ARRAY_BYTES, _SPARED_BYTES = 300, 90, 300  # a state
+_ENDS_COPIES = 1.15  # on disk, while a checkpoint is written
+
+_MEASURED = {  # by width and states: the bound, and thread-seconds
+    (12, 25_000): (2.657631, 11.2),
+    (14, 75_000): (2.654939, 24),
+    (19, 5_500_000): (2.649854, 4410),
+}
+_STEEPEST_SLOPE = 3.3  # the cautious one, towards fewer states
+_GAIN_A_ROW = 3.0  # in closeness
+_PLANNED_WIDTHS = range(8, MOST_WIDTH + 1)
+
+
+@dataclass(frozen=True)
+class Strips(StagedMethod):
+    command = "strips"
+    kind = KINDS["strips"]
+    sections = StripState
+    serial_share = 0.095
+    most_states = 10**9  # ids have 31 bits, and a stage overshoots its target
+    limit = f"holds {most_states:,} states, at a width of at most {MOST_WIDTH}"
+    slope = 2.3
+
+    width: int
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.width, int) or not LEAST_WIDTH <= self.width <= MOST_WIDTH:
+            raise SawboundError(
+                f"the width must be a whole number from {LEAST_WIDTH} to {MOST_WIDTH},"
+                f" not {self.width!r}"
+            )
+        if not self.lattice.is_square:
+            raise SawboundError(f"strips are for the square lattice only, not {self.lattice}")
+        super().__post_init__()
+
+    @property
+    def parameters(self) -> Parameters:
+        """Longer ranges gain less than the width that their cost would buy (docs/strips.md)."""
+        gaps_a_batch = LANES // 2
+        return Parameters(
+            self.width,
+            x=Fraction(25, 66),
+            reach=9 * self.width // 2,
+            outer_gap=(self.width // gaps_a_batch + 1) * gaps_a_batch - 1,
+            middle_gap=3 * self.width // 2,
+        )
+
+    # Its settings.
+
+    @property
+    def name(self) -> str:
+        return f"strips{self.width}"
+
+    @property
+    def family(self) -> str:
+        return f"strips, width {self.width}"
+
+    def options(self) -> list[str]:
+        return [f"--width {self.width}", *super().options()]
+
+    def to_record(self) -> Tree:
+        return {"command": self.command, "width": self.width, **super().to_record()}
+
+    @classmethod
+    def from_record(cls, record: Tree) -> "Strips":
+        return cls(record["width"], **cls.goal_in(record))
+
+    def layout(self, usual: Layout) -> Layout:
+        return usual._replace(block_states=min(usual.block_states, _BLOCK_STATES))
+
+    # Its run.
+
+    def run(self, job: "Job") -> None:
+        from ...stages.loop import run_stages
+        from .growth import StripGrowth
+
+        run_stages(job, self, StripGrowth(job, self.parameters))
+
+    def pace(self, target: int) -> Pace:
+        return PACE
+
+    def tables(self, state: RunState) -> DataFile | None:
+        tables = of_strips(state).tables
+        return None if tables is None else tables.file
+
+    def result_class(self) -> "type[Result]":
+        from .result import StripResult
+
+        return StripResult
+
+    def next_phase(self, state: RunState) -> str:
+        return "tables" if of_strips(state).tables is None else super().next_phase(state)
+
+    # Its costs.
+
+    def phase_costs(self) -> PhaseCosts:
+        return PhaseCosts(_MICROSECONDS, self.width, self.parameters.moves_bytes * _MOVES_SECONDS)
+
+    def work_left(self, state: RunState) -> list[Work] | None:
+        work = super().work_left(state)
+        if work is None or of_strips(state).tables is not None:
+            return work
+        return [Work("tables", self.parameters.work * _TABLE_SECONDS), *work]
+
+    def needs(self) -> Needs:
+        """The tables are finished, and their arrays freed, before there are any states."""
+        tables, states = self.parameters, self.expected_states
+        return Needs(
+            states,
+            disk=max(_ENDS_COPIES * tables.ends_bytes, states * _DISK_BYTES),
+            arrays=max(tables.table_bytes, tables.moves_bytes + states * _ARRAY_BYTES),
+            spared=states * _SPARED_BYTES,
+            resident=frontier_bytes(self.width),
+        )
+
+    def first_guess(self, bound: float) -> int | None:
+        gains = {
+            run: closeness(bound) - closeness(proved) for run, (proved, _) in _MEASURED.items()
+        }
+        width, states = min(gains, key=lambda run: abs(gains[run]))
+        gain = gains[width, states] - (self.width - width) * _GAIN_A_ROW
+        slope = self.slope if gain > 0 else _STEEPEST_SLOPE
+        return states_to_gain(states, gain, slope, self.most_states)
+
+    @classmethod
+    def measured(cls) -> list[Measured]:
+        return [
+            Measured(cls(width, states=states), *figures)
+            for (width, states), figures in _MEASURED.items()
+        ]
+
+    @classmethod
+    def reaching(cls, bound: Fraction) -> Iterator["Strips"]:
+        methods = (cls(width, states=cls.most_states, bound=bound) for width in _PLANNED_WIDTHS)
+        return (method for method in methods if method.is_within_reach)
+
+
+METHOD = Strips

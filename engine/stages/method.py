@@ -1,0 +1,180 @@
+"""What the methods with stages share: a cap on the states, a bound to stop at, or both."""
+
+from abc import abstractmethod
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import lru_cache
+from itertools import pairwise
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from ...storage.checkpoint import Tree
+from ...storage.machine.errors import SawboundError
+from ..checker.bound import statement
+from ..job.bounds import format_bound
+from ..job.costs import Work
+from ..job.eta import Position
+from ..job.method import Method
+from ..job.planning import plan, require_room
+from ..job.state import RunState
+from .costs import PhaseCosts
+from .goal import goal_after, goal_of
+from .schedule import Pace, steps_of_stage, targets_ahead
+
+if TYPE_CHECKING:
+    from ..job.job import Job
+
+LEAST_STATES = 10
+
+
+@dataclass(frozen=True, kw_only=True)
+class StagedMethod(Method):
+    """An automaton of at most `states` states, chosen by their worth."""
+
+    adjustable = ("states", "bound")
+    most_states: ClassVar[int]  # the cap of a run that was given only a bound
+    slope: ClassVar[float]  # the closeness gained by a factor e of states, at the least
+
+    states: int
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.states, int) or not LEAST_STATES <= self.states <= self.most_states:
+            raise SawboundError(
+                f"the number of states must be a whole number from {LEAST_STATES} to"
+                f" {self.most_states:,}, not {self.states!r}"
+            )
+        super().__post_init__()
+
+    @abstractmethod
+    def pace(self, target: int) -> Pace: ...
+
+    @abstractmethod
+    def phase_costs(self) -> PhaseCosts: ...
+
+    @abstractmethod
+    def first_guess(self, bound: float) -> int | None:
+        """The states that a bound needs, by measured runs. None if no size would do."""
+
+    # Its settings.
+
+    @property
+    def is_capped(self) -> bool:
+        return self.bound is None or self.states < self.most_states
+
+    @property
+    def expected_states(self) -> int:
+        return goal_after(self, [])
+
+    @property
+    def is_within_reach(self) -> bool:
+        return self._beyond_any_size(self.expected_states) is None
+
+    def options(self) -> list[str]:
+        cap = [f"--states {self.states}"] if self.is_capped else []
+        return cap + ([f"--bound {format_bound(self.bound)}"] if self.bound else [])
+
+    def to_record(self) -> Tree:
+        return {
+            "command": self.command,
+            "states": self.states if self.is_capped else None,
+            "dimension": self.lattice.dimension,
+            # Version 1 has neither of these.
+            **({"lattice": self.lattice.name} if self.lattice.is_named else {}),
+            **({"bound": format_bound(self.bound)} if self.bound else {}),
+        }
+
+    @classmethod
+    def goal_in(cls, record: Tree) -> dict[str, Any]:
+        bound = Fraction(record["bound"]) if record.get("bound") else None
+        return {"states": record["states"] or cls.most_states, "bound": bound}
+
+    # Whether it may start, and whether it takes another stage.
+
+    def require_continuable(self, root: Path, saved: RunState) -> None:
+        if self.states < (reached := saved.target or 0):
+            raise SawboundError(
+                f"{root} holds another run: it has reached states={reached:,}, and cannot go back"
+                f" to {self.states:,}"
+            )
+
+    def require_prospects(self, job: "Job", saved: RunState | None) -> None:
+        state = replace(saved, settings=self) if saved else None
+        if state and state.meets_bound:
+            return
+        goal = goal_of(self, state) if state else self.expected_states
+        if not job.resources.force:
+            self._refuse(self._beyond_any_size(goal), state)
+        require_room(job.root, self._of_size(goal), job.budget, job.resources.force)
+
+    def next_target(self, job: "Job") -> int | None:
+        """The size of the next stage, or None if the run is over."""
+        state = job.state
+        goal = goal_of(self, state)
+        if not (targets := targets_ahead(state, goal)):
+            return None
+        # The room for a bound was only guessed at the start. A stage under way is never refused.
+        if self.bound and state.proof and not (state.refinement or job.resources.force):
+            needs = plan(job.root, self._of_size(targets[0]), job.budget)
+            self._refuse(self._beyond_any_size(goal) or needs.obstacle, state)
+        return targets[0]
+
+    def of_expected_size(self) -> "StagedMethod":
+        return self._of_size(self.expected_states)
+
+    def _of_size(self, states: int) -> "StagedMethod":
+        return replace(self, states=states, bound=None)
+
+    def _beyond_any_size(self, goal: int) -> str | None:
+        if self.is_capped or goal < self.states:
+            return None
+        return f"by extrapolation it is beyond {self.family}, at any size"
+
+    def _refuse(self, obstacle: str | None, state: RunState | None) -> None:
+        if obstacle and self.bound:
+            wanted = statement(self.side, format_bound(self.bound)) + self.lattice.aside
+            best = f" ({state.proof.proved} is proved)" if state and state.proof else ""
+            raise SawboundError(f"{wanted} is out of reach{best}: {obstacle}; --force tries anyway")
+
+    # Where a run stands.
+
+    def is_finished(self, state: RunState) -> bool:
+        if state.proof is None:
+            return False
+        return state.proof.target == self.states or (state.meets_bound and not _is_proving(state))
+
+    def next_phase(self, state: RunState) -> str:
+        return state.proving_phase or "refine"
+
+    def position(self, state: RunState) -> Position:
+        goal, reached = goal_of(self, state), state.target or 0
+        taken = len({target for target in (*state.targets, reached) if 0 < target <= reached})
+        ahead = len(targets_ahead(state, goal))
+        stage = taken + (ahead > 0 and not _is_proving(state))
+        if self.lattice.dimension > 2 and not (self.is_capped or state.meets_bound):
+            return Position(stage, current_states=state.current_states)
+        return Position(stage, taken + ahead, state.current_states, goal)
+
+    def work_left(self, state: RunState) -> list[Work] | None:
+        """The phases of the stage under way, and then all later stages as one."""
+        if (goal := self.position(state).target_states) is None:
+            return None
+        costs, states = self.phase_costs(), state.current_states or 1
+        sizes, work = [state.target or 1, *targets_ahead(state, goal)], []
+        if _is_proving(state):
+            work = costs.of_proof(states)
+        elif (stage := state.refinement) and sizes[1:2] == [stage.target]:
+            work = [*costs.of_steps(states, stage.steps), *costs.of_proof(stage.target)]
+            del sizes[0]
+        return [*work, Work("stages", sum(_stage_seconds(self, *pair) for pair in pairwise(sizes)))]
+
+
+@lru_cache
+def _stage_seconds(method: StagedMethod, states: int, target: int) -> float:
+    costs = method.phase_costs()
+    steps = costs.of_steps(states, steps_of_stage(states, target, method.pace(target)))
+    return costs.loading + sum(work.seconds for work in (*steps, *costs.of_proof(target)))
+
+
+def _is_proving(state: RunState) -> bool:
+    """Whether the last stage taken still lacks its proof."""
+    return state.target != (state.proof.target if state.proof else None)

@@ -1,0 +1,109 @@
+"""Who may import whom, and whether the proof pages say truly what a verdict rests on."""
+
+import ast
+import re
+import sys
+from functools import cache
+from importlib.util import resolve_name
+
+import pytest
+
+from sawbound.engine.checker.kinds import KINDS
+from sawbound.engine.methods import METHODS, method_class
+from support.commands import ROOT
+
+PROOF_PAGES = {kind: f"{kind}-proof.md" for kind in KINDS} | {"paths": "proof.md"}
+
+
+def modules_in(folder):
+    return sorted((ROOT / folder).rglob("*.py"))
+
+
+@cache
+def imported_names(path):
+    """Wherever in the file they are imported. `from a import b` gives `a` and `a.b`."""
+    package, names = ".".join(["sawbound", *path.relative_to(ROOT).parts[:-1]]), set()
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            names.update(alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            names.update([module, *(f"{module}.{alias.name}" for alias in node.names)])
+    return names
+
+
+def imported_files(path):
+    """Of ours, as paths from the root."""
+    ours = (name.split(".")[1:] for name in imported_names(path) if name.startswith("sawbound."))
+    candidates = ("/".join(parts) + end for parts in ours for end in (".py", "/__init__.py"))
+    return {name for name in candidates if (ROOT / name).is_file()}
+
+
+def strays(folder, is_allowed):
+    return [
+        f"{path.relative_to(ROOT)} imports {name}"
+        for path in modules_in(folder)
+        for name in imported_files(path)
+        if not is_allowed(path, name)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("folder", "allowed"),
+    [
+        ("engine", ("engine/", "storage/")),
+        ("storage", ("storage/",)),
+        ("storage/machine", ("storage/machine/",)),
+        ("engine/checker", ("engine/checker/", "storage/machine/")),
+    ],
+)
+def test_imports_go_one_way(folder, allowed):
+    assert any(map(imported_files, modules_in(folder)))
+    assert strays(folder, lambda _, name: name.startswith(allowed)) == []
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_rest_of_the_checker_knows_a_kind_only_by_its_line(kind):
+    own = f"engine/checker/{kind}/"
+
+    def is_allowed(path, name):
+        return path.is_relative_to(ROOT / own) or not name.startswith(own)
+
+    assert strays("engine/checker", is_allowed) == []
+
+
+@pytest.mark.parametrize("command", METHODS)
+def test_shared_code_knows_a_method_only_by_its_line(command):
+    own = f"engine/methods/{METHODS[command]}/"
+    users = [own, "engine/runs/api.py", f"tools/commands/methods/{command}.py"]
+    users += [f"tools/views/{method_class(command).kind.name}/"]
+    users += ["tools/commands/table.py"] * (command == "run")  # the paper's tables
+
+    def is_allowed(path, name):
+        return str(path.relative_to(ROOT)).startswith(tuple(users)) or not name.startswith(own)
+
+    assert strays("engine", is_allowed) + strays("tools", is_allowed) == []
+    assert method_class(command).command == command
+
+
+@pytest.mark.parametrize("script", sorted(ROOT.glob("tools/*referee.py")), ids=lambda at: at.name)
+def test_a_slow_checker_stands_alone(script):
+    packages = {name.split(".")[0] for name in imported_names(script)}
+    assert packages - sys.stdlib_module_names <= {"zstandard"}
+
+
+def trusted_files(kind):
+    found, unread = set(), ["engine/checker/__init__.py", f"engine/checker/{kind}/check.py"]
+    while unread:
+        found.add(name := unread.pop())
+        unread += imported_files(ROOT / name) - found
+    return {name for name in found if not name.endswith("__init__.py")}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_proof_page_lists_the_trusted_code(kind):
+    """In a table, with a row for each folder."""
+    page = (ROOT / "docs" / PROOF_PAGES[kind]).read_text()
+    rows = re.findall(r"^\| `((?:engine|storage)/[a-z/]+/)` \|(.*)\|$", page, re.MULTILINE)
+    listed = {f"{folder}{name}.py" for folder, cell in rows for name in re.findall("`(.*?)`", cell)}
+    assert listed == trusted_files(kind)
