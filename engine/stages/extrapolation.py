@@ -15,6 +15,11 @@ def closeness(bound: float, lattice: Lattice = SQUARE) -> float:
     return 1 / max(bound - float(lattice.estimate), 1e-15)
 
 
+def bound_with(closeness: float) -> float:
+    """On the square lattice."""
+    return float(SQUARE.estimate) + 1 / closeness
+
+
 def own_slope(curve: list[CurvePoint], lattice: Lattice) -> float | None:
     """The closeness that the next factor e of states should gain, if the curve is long enough."""
     last = curve[-1]

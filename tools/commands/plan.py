@@ -1,6 +1,8 @@
 """`plan`: what a run would need. It does not load numba, so it answers at once."""
 
 from argparse import Namespace
+from dataclasses import asdict, dataclass
+from typing import Any
 
 from ...engine.checker.bound import UPPER, statement
 from ...engine.job import planning
@@ -18,37 +20,68 @@ from .console import say, say_fields, say_json
 from .methods import commands
 
 
-def plan(options: Namespace) -> None:
+@dataclass(frozen=True)
+class Prediction:
+    """What a run would need, extrapolated from measured runs. Sizes are in bytes."""
+
+    command: str  # that starts the run
+    settings: dict[str, Any]  # of a run of the predicted size
+    goal: str | None  # like "mu <= 2.66", if a bound was asked for
+    lattice: str
+    side: str
+    states: int
+    disk: int
+    free_disk: int
+    memory: int
+    budget: int
+    seconds: float
+    threads: int
+    serial_share: float
+    fits: bool
+    reason: str | None  # why it does not fit
+
+
+def predict(options: Namespace) -> Prediction:
     lattice = lattice_of(options.dimension, options.lattice)
     budget = Budget(options.memory, options.threads, DEFAULT_FOLDER, lattice.moves)
-    goal: dict[str, str] = {}
     if options.bound is None:
-        method = _sized(options)
+        method, goal = _sized(options), None
         _require_lattice(method.command, method.lattice, lattice)
     else:
         _require_lattice("--bound", SQUARE, lattice)
         method, goal = _for_a_bound(options, budget)
     needs = planning.plan(options.directory or DEFAULT_FOLDER / method.name, method, budget)
+    figures = ("states", "disk", "free_disk", "memory", "budget", "seconds", "serial_share", "fits")
+    return Prediction(
+        method.command_line,
+        method.of_expected_size().to_record(),
+        goal,
+        lattice.name,
+        method.side,
+        threads=budget.threads,
+        reason=needs.misfit,
+        **{name: getattr(needs, name) for name in figures},
+    )
+
+
+def plan(options: Namespace) -> None:
+    run = predict(options)
     if options.json:
-        figures = ("states", "disk", "memory", "seconds", "serial_share", "free_disk", "fits")
-        say_json(
-            {name: getattr(needs, name) for name in figures}
-            | {"threads": budget.threads, "lattice": lattice.name, "side": method.side}
-            | {"settings": method.of_expected_size().to_record(), "command": method.command_line}
-        )
+        say_json(asdict(run))
         return
-    inferred = f", inferred from a serial share of {needs.serial_share:.1%}; only 2 were measured"
+    whose = ", the best public bound" * (options.bound == "record")
+    inferred = f", inferred from a serial share of {run.serial_share:.1%}; only 2 were measured"
     say("A prediction, extrapolated from measured runs:")
     say_fields(
         {
-            **goal,
-            "command": method.command_line,
-            "states": f"{needs.states:,}",
-            "disk": f"{format_size(needs.disk)} at most, of {format_size(needs.free_disk)} free",
-            "memory": f"{format_size(needs.memory)}, of a budget of {format_size(needs.budget)}",
-            "time": f"{format_duration(needs.seconds)} on {counted(budget.threads, 'thread')}"
-            + inferred * (budget.threads > 2),
-            "verdict": "it fits" if needs.fits else f"it does not fit here: {needs.misfit}",
+            **({"goal": run.goal + whose} if run.goal else {}),
+            "command": run.command,
+            "states": f"{run.states:,}",
+            "disk": f"{format_size(run.disk)} at most, of {format_size(run.free_disk)} free",
+            "memory": f"{format_size(run.memory)}, of a budget of {format_size(run.budget)}",
+            "time": f"{format_duration(run.seconds)} on {counted(run.threads, 'thread')}"
+            + inferred * (run.threads > 2),
+            "verdict": "it fits" if run.fits else f"it does not fit here: {run.reason}",
         }
     )
 
@@ -75,8 +108,8 @@ def _sized(options: Namespace) -> Method:
     raise SawboundError(f"give one of: {', '.join(ways)}, or --bound")
 
 
-def _for_a_bound(options: Namespace, budget: Budget) -> tuple[Method, dict[str, str]]:
-    """Also returns the line that says what the bound is."""
+def _for_a_bound(options: Namespace, budget: Budget) -> tuple[Method, str]:
+    """Also returns the bound in words."""
     if given := _given_sizes(options):
         raise SawboundError(f"--bound chooses the size: it does not go with {min(given)}")
     bound = bound_in(
@@ -84,5 +117,4 @@ def _for_a_bound(options: Namespace, budget: Budget) -> tuple[Method, dict[str, 
     )
     assert bound is not None
     method = cheapest(reaching(bound, options.using), options.directory, budget)
-    whose = ", the best public bound" * (options.bound == "record")
-    return method, {"goal": statement(method.side, format_bound(bound)) + whose}
+    return method, statement(method.side, format_bound(bound))

@@ -10,11 +10,14 @@ if TYPE_CHECKING:
     from .engine.checker import RejectedError, Verdict
     from .engine.runs.api import strips
     from .tools.api import verify
+    from .tools.commands.plan import Prediction
+    from .tools.plan_api import plan
 
     __version__: str
 
 __all__ = [
     "Interrupted",
+    "Prediction",
     "Progress",
     "RejectedError",
     "Result",
@@ -22,6 +25,7 @@ __all__ = [
     "Verdict",
     "__version__",
     "open_run",
+    "plan",
     "refine",
     "resume",
     "run",
@@ -31,8 +35,10 @@ __all__ = [
 
 # Where the names are that `engine` does not offer. There, `strips` is a folder.
 _HOMES = {
+    "Prediction": ".tools.commands.plan",
     "RejectedError": ".engine.checker",
     "Verdict": ".engine.checker",
+    "plan": ".tools.plan_api",
     "strips": ".engine.runs.api",
     "verify": ".tools.api",
 }

@@ -15,9 +15,10 @@ from ...checker.transfer.sizes import LANES, MOST_WIDTH, frontier_bytes
 from ...job.costs import Measured, Needs, Work
 from ...job.state import RunState, Sweep
 from ...stages.costs import PhaseCosts
-from ...stages.extrapolation import closeness, states_to_gain
+from ...stages.extrapolation import bound_with, closeness
 from ...stages.method import StagedMethod
 from ...stages.schedule import Pace
+from .fit import expected_closeness, states_for
 from .schedule import PACE
 from .sections import StripState, of_strips
 
@@ -36,14 +37,7 @@ _MOVES_SECONDS = 1.4e-8  # for a byte of the moves' weights
 _DISK_BYTES, _ARRAY_BYTES, _SPARED_BYTES = 300, 90, 300  # a state
 _ENDS_COPIES = 1.15  # on disk, while a checkpoint is written
 
-_MEASURED = {  # by width and states: the bound, and thread-seconds
-    (12, 25_000): (2.657631, 11.2),
-    (14, 75_000): (2.654939, 24),
-    (19, 5_500_000): (2.649854, 4410),
-}
-_STEEPEST_SLOPE = 3.3  # the cautious one, towards fewer states
-_GAIN_A_ROW = 3.0  # in closeness
-_PLANNED_WIDTHS = range(8, MOST_WIDTH + 1)
+_PLANNED_WIDTHS = range(4, MOST_WIDTH + 1)
 
 
 @dataclass(frozen=True)
@@ -53,7 +47,10 @@ class Strips(StagedMethod):
     sections = StripState
     serial_share = 0.095
     most_states = 10**9  # ids have 31 bits, and a stage overshoots its target
-    limit = f"holds {most_states:,} states, at a width of at most {MOST_WIDTH}"
+    limit = (
+        f"holds {most_states:,} states and a width of {MOST_WIDTH}, which would give about"
+        f" {bound_with(expected_closeness(MOST_WIDTH, most_states)):.4f}"
+    )
     slope = 2.3
 
     width: int
@@ -149,19 +146,14 @@ class Strips(StagedMethod):
         )
 
     def first_guess(self, bound: float) -> int | None:
-        gains = {
-            run: closeness(bound) - closeness(proved) for run, (proved, _) in _MEASURED.items()
-        }
-        width, states = min(gains, key=lambda run: abs(gains[run]))
-        gain = gains[width, states] - (self.width - width) * _GAIN_A_ROW
-        slope = self.slope if gain > 0 else _STEEPEST_SLOPE
-        return states_to_gain(states, gain, slope, self.most_states)
+        return states_for(closeness(bound), self.width, self.most_states)
 
     @classmethod
     def measured(cls) -> list[Measured]:
         return [
-            Measured(cls(width, states=states), *figures)
-            for (width, states), figures in _MEASURED.items()
+            Measured(cls(12, states=25_000), 2.657631, 11.2),
+            Measured(cls(14, states=75_000), 2.654939, 24),
+            Measured(cls(19, states=5_500_000), 2.649854, 4410),
         ]
 
     @classmethod

@@ -170,37 +170,6 @@ def test_the_api_is_silent_and_gives_the_states(capfd):
         package.strips(3.5, 80)
 
 
-def plan(*arguments):
-    return sawbound("plan", *arguments, "--threads", 1, "--json").json
-
-
-def test_plan_grows_with_the_width_and_with_the_states(finished):
-    sizes = [(8, 8100), (14, 8100), (14, "1M")]
-    small, wide, large = (plan("--width", width, "--states", states) for width, states in sizes)
-    assert small["settings"] == {"command": "strips", "width": 8, "states": 8100, "dimension": 2}
-    assert small["fits"] and finished(width=8, states=8100).peak_disk <= small["disk"]
-    for figure in ("seconds", "disk"):
-        assert small[figure] < wide[figure] < large[figure]
-    text = sawbound("plan", "--width", 8, "--states", "8.1k").out
-    assert "sawbound strips --width 8 --states 8100" in text
-
-
-@pytest.mark.parametrize("bound", [2.7, 2.675, 2.665])
-def test_plan_for_a_bound_takes_the_quickest_method(bound):
-    each = {
-        using: plan("--bound", bound, "--using", using) for using in ("run", "refine", "strips")
-    }
-    assert [found["settings"]["command"] for found in each.values()] == list(each)
-    quickest = min(each.values(), key=lambda found: found["seconds"])
-    assert plan("--bound", bound)["settings"] == quickest["settings"]
-
-
-def test_plan_reaches_the_record_and_beyond_with_strips():
-    record, beyond = plan("--bound", "record"), plan("--bound", 2.654)
-    assert record["settings"]["command"] == beyond["settings"]["command"] == "strips"
-    assert record["seconds"] < beyond["seconds"]
-
-
 def test_plots(finished, tmp_path):
     runs = [finished(width=width, states=3000).directory for width in (2, 3)]
     for arguments, labels in [
