@@ -163,6 +163,12 @@ class Checkpoint:
         with closing(Workers(self._threads)) as workers:
             return dict(workers.map(len(distinct), damage_to))
 
+    def write_vectors(self, state: object) -> None:
+        """Give a file to each vector that lacks one, as `save` would."""
+        self.require_ownership()
+        with closing(Workers(self._threads)) as workers:
+            encode(type(state), state, partial(self._describe, workers, []))
+
     def save(self, state: object, version: int = VERSION) -> None:
         """`version` is the oldest format that can express the state."""
         self.require_ownership()

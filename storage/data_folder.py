@@ -98,6 +98,17 @@ class DataFolder:
         self._kept: set[str] = set()
         self._live: set[str] = set()
         self._numbers = itertools.count()
+        self._sizes: dict[str, int] = {}
+        self.before_deleting: Callable[[], None] = lambda: None
+
+    @property
+    def bytes_held(self) -> int:
+        """Of the adopted files that are still in the folder. It takes no listing."""
+        return sum(self._sizes.copy().values())
+
+    def note_size(self, name: str, size: int) -> None:
+        if name.startswith(DATA):
+            self._sizes[name] = size
 
     def new_name(self, label: str) -> str:
         while True:
@@ -138,6 +149,7 @@ class DataFolder:
 
     def adopt(self, file: DataFile) -> DataFile:
         self._live.add(file.name)
+        self.note_size(file.name, file.size)
         # At exit the last checkpoint decides what stays, not the order of finalisation.
         weakref.finalize(file, self._release, file.name).atexit = False
         return file
@@ -158,6 +170,8 @@ class DataFolder:
         """Delete all that no checkpoint lists, and forget the files adopted so far."""
         kept = {Path(name).parts[1] for name in self._kept if name.startswith(DATA)}
         self._live.clear()
+        self.before_deleting()
+        self._sizes = {name: self._sizes.get(name, 0) for name in self._kept}
         for path in self.path.glob("*"):
             if path.name not in kept and _OUR_NAME.fullmatch(path.name) and self._is_ours():
                 remove(path)
@@ -171,6 +185,8 @@ class DataFolder:
     def _delete(self, name: str) -> None:
         if not name.startswith(DATA) or not self._is_ours():
             return
+        self.before_deleting()
+        self._sizes.pop(name, None)
         path = self.root / name
         with suppress(OSError):
             path.unlink(missing_ok=True)
@@ -196,6 +212,7 @@ class FileWriter:
             self._digest.update(chunk)
             self._stream.write(chunk)
         self.size += len(view)
+        self._folder.note_size(self._file.name, self.size)
 
     def finish(self) -> DataFile:
         self._stream.close()

@@ -52,6 +52,7 @@ def write_states(
         except lmdb.Error as error:
             raise OSError(_cause(error, file.path), str(error), str(file.path)) from error
     file.size, file.checksum = file.path.stat().st_size, checksum_of(file.path)
+    folder.note_size(file.name, file.size)
     return file
 
 

@@ -48,7 +48,7 @@ class Checker:
         first_done = None
         for reply in self._replies(request):
             if "note" in reply:
-                self._monitor.note(reply["note"])
+                self._monitor.note_once(reply["note"])
             elif "done" in reply:
                 first_done = reply["done"] if first_done is None else first_done
                 self.has_advanced |= reply["done"] > first_done and not tables

@@ -59,9 +59,14 @@ class Job:
         self.monitor = Monitor(root, self.budget, self._report)
         self.workers = Workers(self.budget.threads, self.poll)
         self.checker = Checker(self.budget, self.monitor, self.poll)
-        self.checkpoint = Checkpoint(root, self.lock.is_held, self.budget.threads)
+        self.reset_checkpoint()
         self._started = self._saved = time.monotonic()
         self._has_advanced, self._save_seconds = False, 0.0
+
+    def reset_checkpoint(self) -> None:
+        """Forget which files are in use, before the state is loaded."""
+        self.checkpoint = Checkpoint(self.root, self.lock.is_held, self.budget.threads)
+        self.monitor.disk_peak.watch(self.data)
 
     @property
     def data(self) -> DataFolder:
@@ -111,8 +116,10 @@ class Job:
 
     def save(self) -> None:
         started = time.monotonic()
+        self.checkpoint.write_vectors(self.state)  # first, so that the saved peak counts them
         self.state.usage = self.monitor.account()
         self.checkpoint.save(self.state, self.state.settings.directory_version)
+        self.monitor.disk_peak.list_other_files()
         self._saved = time.monotonic()
         self._save_seconds = self._saved - started
 

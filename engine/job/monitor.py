@@ -18,6 +18,7 @@ from ...storage.files import disk_usage, write_atomically
 from ...storage.machine.budget import Budget
 from ...storage.machine.resident_memory import own_memory
 from ...storage.machine.units import format_size
+from .disk_peak import DiskPeak
 from .eta import Forecast, Outlook
 from .progress import Progress, describe_run
 from .sampling import Sampler
@@ -30,6 +31,8 @@ _REPORT_SECONDS = 0.2
 _NOTABLE_SECONDS = 1.0
 _LOG_SECONDS = 600.0  # the longest silence
 
+_noted_once: set[str] = set()
+
 
 class Monitor:
     """`usage` gathers seconds and peaks, for the whole run and by phase, across interruptions."""
@@ -39,6 +42,7 @@ class Monitor:
         self.usage = Usage(seconds=0.0, peak_memory=0, peak_disk=0, phases={})
         self.processes = [psutil.Process()]
         self.look_ahead: Callable[[str], Outlook] = lambda _phase: Outlook()
+        self.disk_peak = DiskPeak(root, budget)
         self._root, self._budget, self._report = root, budget, report
         self._forecast = Forecast(budget.threads)
         self._memory, self._files = Sampler(self._own_memory), Sampler(lambda: disk_usage(root))
@@ -109,6 +113,12 @@ class Monitor:
         self._log(message)
         self._report(self._progress(message))
 
+    def note_once(self, message: str) -> None:
+        """For news of the kernels, which the checker's process and each later run would repeat."""
+        if message not in _noted_once:
+            _noted_once.add(message)
+            self.note(message)
+
     def _log(self, message: str) -> None:
         self._logged = time.monotonic()
         stamp = datetime.now().astimezone().isoformat(timespec="seconds")
@@ -122,6 +132,7 @@ class Monitor:
 
     def account(self) -> Usage:
         """Bring `usage` up to date, and return a copy."""
+        self.disk_peak.note()
         with self._lock:
             self._accrue()
             return deepcopy(self.usage)
@@ -133,7 +144,7 @@ class Monitor:
         for record in (usage, phase):
             record.seconds += elapsed
             record.peak_memory = max(record.peak_memory, self._peak_memory)
-        usage.peak_disk = max(usage.peak_disk, self._peak_disk)
+        usage.peak_disk = max(usage.peak_disk, self._peak_disk, self.disk_peak.value)
         self._accounted = now
 
     def _shares(self) -> tuple[float, float]:

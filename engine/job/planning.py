@@ -1,5 +1,6 @@
 """Whether a run would fit this machine, and how long it would take (docs/long-runs.md)."""
 
+import resource
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,10 +8,12 @@ from typing import TYPE_CHECKING
 
 from ...storage.checkpoint import has_checkpoint
 from ...storage.files import DATA, disk_usage
-from ...storage.machine.budget import Budget, machine_memory
+from ...storage.machine.address_space import THREAD_RESERVE, WORKING_BYTES, limits_in_force
+from ...storage.machine.budget import INTERPRETER_BYTES, Budget, machine_memory
 from ...storage.machine.errors import SawboundError
 from ...storage.machine.units import format_size
 from ...storage.shards import Layout
+from .costs import Needs
 from .state import Usage
 
 if TYPE_CHECKING:
@@ -18,6 +21,7 @@ if TYPE_CHECKING:
 
 _START_SECONDS = 2.0
 _FIXED_DISK_BYTES = 1 << 20
+_KEY_BYTES = 8
 
 
 @dataclass(frozen=True)
@@ -32,10 +36,13 @@ class Plan:
     resident: int  # the part of the work that is hopeless from a disk
     budget: int
     machine_memory: int
+    exceeded_limit: str | None = None  # which `ulimit` is too low, and by how much
 
     @property
     def obstacle(self) -> str | None:
         """What is certain to stop the run."""
+        if self.exceeded_limit:
+            return self.exceeded_limit
         if self.resident > self.machine_memory:
             return (
                 f"its transfer matrix needs {format_size(self.resident)} in memory, and this"
@@ -69,13 +76,15 @@ def plan(root: Path, method: "Method", budget: Budget) -> Plan:
     seconds = sum(work.seconds for work in method.work_left(unbegun) or ())
     in_memory = min(needs.arrays, budget.array_bytes)
     spared = min(needs.arrays + needs.spared, budget.array_bytes / 2)
+    disk = int(_FIXED_DISK_BYTES + needs.disk + needs.arrays - in_memory)
+    memory = int(budget.memory - budget.array_bytes + max(in_memory, spared))
     existing = next(
         folder for folder in (root / DATA, root, *root.resolve().parents) if folder.exists()
     )
     return Plan(
         states=needs.states,
-        disk=int(_FIXED_DISK_BYTES + needs.disk + needs.arrays - in_memory),
-        memory=int(budget.memory - budget.array_bytes + max(in_memory, spared)),
+        disk=disk,
+        memory=memory,
         seconds=_START_SECONDS + seconds * (share + (1 - share) / budget.threads),
         serial_share=share,
         free_disk=shutil.disk_usage(existing).free
@@ -83,7 +92,34 @@ def plan(root: Path, method: "Method", budget: Budget) -> Plan:
         resident=needs.resident,
         budget=budget.memory,
         machine_memory=machine_memory(),
+        exceeded_limit=_lack_of_addresses(memory, disk, budget) or _file_too_large(needs, budget),
     )
+
+
+def _lack_of_addresses(memory: int, disk: int, budget: Budget) -> str | None:
+    """The budget was cut to fit `ulimit -v` and `-d`, but the first counts mapped files too."""
+    for limit in limits_in_force():
+        if limit.size < limit.least:
+            return f"{limit}, and sawbound needs at least {format_size(limit.least)}"
+        # Not `limit.free`, which falls as a run maps the very files that are counted here.
+        libraries, threads = limit.least - WORKING_BYTES, (budget.threads - 1) * THREAD_RESERVE
+        needed = libraries + threads + memory - INTERPRETER_BYTES + disk
+        if limit.flag == "-v" and needed > limit.size:
+            return (
+                f"{limit}, and the run needs {format_size(needed)}, since its"
+                f" {format_size(disk)} of mapped files count against that limit"
+            )
+    return None
+
+
+def _file_too_large(needs: Needs, budget: Budget) -> str | None:
+    """The keys make one file, and so does a transfer matrix that exceeds the budget."""
+    largest = max(_KEY_BYTES * needs.states, needs.resident * (needs.resident > budget.array_bytes))
+    limit = resource.getrlimit(resource.RLIMIT_FSIZE)[0]
+    # The estimate is too rough to refuse a tiny run, which meets the limit at once anyway.
+    if limit == resource.RLIM_INFINITY or largest <= max(limit, _FIXED_DISK_BYTES):
+        return None
+    return f"ulimit -f allows {format_size(limit)}, and one file needs {format_size(largest)}"
 
 
 def require_room(root: Path, method: "Method", budget: Budget, force: bool) -> None:

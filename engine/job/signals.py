@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-# Schedulers warn with the last three. SIGXCPU also comes from `ulimit -t`, once a second.
+# Schedulers warn with the last three. SIGXCPU also comes from `ulimit -S -t`, once a second.
 ENDING = (signal.SIGINT, signal.SIGTERM)
 STOPPING = (*ENDING, signal.SIGUSR1, signal.SIGUSR2, signal.SIGXCPU)
 _DEFAULTS = (signal.SIG_DFL, signal.default_int_handler)

@@ -4,7 +4,7 @@ import errno
 from contextlib import closing
 from pathlib import Path
 
-from ...storage.checkpoint import Checkpoint, has_checkpoint
+from ...storage.checkpoint import has_checkpoint
 from ...storage.data_folder import DATA
 from ...storage.directory import prepare
 from ...storage.machine.address_space import fit_loaded_process
@@ -65,7 +65,7 @@ def _work(job: Job, method: Method) -> Result:
             if not (is_done and error.errno in _UNWRITABLE):
                 raise
             return _checked_result(root)
-        with announcing_compilation(job.monitor.note):
+        with announcing_compilation(job.monitor.note_once):
             _take_turn(job, method)
         return open_run(root)
     except PauseRequested as pause:
@@ -99,7 +99,7 @@ def _take_turn(job: Job, method: Method) -> None:
                     raise
                 job.monitor.note(f"{damage}; going back to the last checkpoint to rebuild it")
             job.data.clear()
-            job.checkpoint = Checkpoint(job.root, job.lock.is_held, job.budget.threads)
+            job.reset_checkpoint()
             _open(job, method)
     except PauseRequested:
         job.save()
@@ -120,6 +120,7 @@ def _open(job: Job, method: Method) -> None:
             method.require_prospects(job, saved)
         job.state = job.checkpoint.load(method.sections, job.monitor.note)
         job.monitor.usage = job.state.usage
+        job.monitor.disk_peak.list_other_files()
         if job.state.settings != method:
             job.state.settings = method
             job.save()

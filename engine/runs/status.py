@@ -57,5 +57,8 @@ def read_status(root: Path) -> Tree:
         except (OSError, ValueError, KeyError, TypeError):  # the run is just starting or ending
             pass
         status["pid"] = activity.pid or status["pid"]
+    # The present figures are newer than the peaks.
+    status["peak_disk"] = max(status["peak_disk"], status["disk"])
+    status["peak_memory"] = max(status["peak_memory"], status["memory"] or 0)
     status["progress"] = status["done"] / status["total"] if status["total"] else None
     return status

@@ -53,6 +53,10 @@ class Limit(NamedTuple):
 
 
 def tightest_limit(libraries: tuple[str, ...] = ("numpy", "numba")) -> Limit | None:
+    return min(limits_in_force(libraries), key=lambda limit: limit.free, default=None)
+
+
+def limits_in_force(libraries: tuple[str, ...] = ("numpy", "numba")) -> list[Limit]:
     limits = []
     for kind in _KINDS:
         size = resource.getrlimit(kind.resource)[0]
@@ -62,7 +66,7 @@ def tightest_limit(libraries: tuple[str, ...] = ("numpy", "numba")) -> Limit | N
                 to_load = sum(kind.libraries[name] for name in libraries if name not in sys.modules)
                 used = pages * resource.getpagesize() + to_load
                 limits.append(Limit(kind.flag, size, kind.least, size - used))
-    return min(limits, key=lambda limit: limit.free, default=None)
+    return limits
 
 
 def require_free(needed: int, *, for_kernels: bool = True) -> None:

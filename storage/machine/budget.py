@@ -91,6 +91,7 @@ class Budget:
         self.array_bytes = max(0, spare - sort_bytes - self.threads * thread_bytes)
         self.bytes_in_memory = 0
         self.bytes_mapped = 0
+        self.before_unmapping: Callable[[], None] = lambda: None
         self._scratch = scratch
         self.affords_kept_buffers = self.array_bytes >= 4 * self.threads * HEAP_BYTES
         if self.affords_kept_buffers:
@@ -143,5 +144,7 @@ class Budget:
         return np.asarray(mapping).view(dtype)
 
     def _count(self, in_memory: int, mapped: int) -> None:
+        if mapped < 0:
+            self.before_unmapping()
         self.bytes_in_memory += in_memory
         self.bytes_mapped += mapped

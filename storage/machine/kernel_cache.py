@@ -4,10 +4,11 @@ import errno
 import hashlib
 import os
 import pickle
+import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -34,14 +35,13 @@ def cache_for(function: Callable[..., Any], source_digest: str) -> Any:
     locator = _Locator(function, root / source_digest)
     with suppress(OSError):  # a failure to save will name the cause
         locator.ensure_cache_path()
-    methods = {"_locator_classes": [locator]}
-    implementation = type("Implementation", (caching.CompileResultCacheImpl,), methods)
-    return _Cache(function, implementation)
+    return _Cache(function, locator)
 
 
 def _preferred_root() -> Path:
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    return Path(numba.config.CACHE_DIR or user_cache, "sawbound").absolute()
+    """The proof pages promise fresh kernels to whoever sets the first of these."""
+    chosen = os.environ.get("XDG_CACHE_HOME") or numba.config.CACHE_DIR
+    return Path(chosen or os.path.expanduser("~/.cache"), "sawbound").absolute()  # noqa: PTH111
 
 
 @cache
@@ -68,9 +68,6 @@ class _Locator:
         self._py_file, self._line = function.__code__.co_filename, function.__code__.co_firstlineno
         self._folder = folder
 
-    def from_function(self, *_: object) -> "_Locator":
-        return self
-
     def ensure_cache_path(self) -> None:
         self._folder.mkdir(parents=True, exist_ok=True)
 
@@ -82,6 +79,15 @@ class _Locator:
 
     def get_disambiguator(self) -> str:
         return f"{self._line}-{numba.__version__}"
+
+
+class _Implementation(caching.CompileResultCacheImpl):  # type: ignore[misc]
+    """Numba's constructor would let NUMBA_CACHE_LOCATOR_CLASSES replace the locator."""
+
+    def __init__(self, function: Callable[..., Any], locator: _Locator) -> None:
+        self._lineno, self._locator = function.__code__.co_firstlineno, locator
+        name = f"{Path(function.__code__.co_filename).stem}.{function.__qualname__}"
+        self._filename_base = self.get_filename_base(name, sys.abiflags)
 
 
 class _CheckedFiles(caching.IndexDataCacheFile):  # type: ignore[misc]
@@ -109,10 +115,10 @@ class _CheckedFiles(caching.IndexDataCacheFile):  # type: ignore[misc]
 
 
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
-    def __init__(self, function: Callable[..., Any], implementation: type) -> None:
-        self._impl_class = implementation
+    def __init__(self, function: Callable[..., Any], locator: _Locator) -> None:
+        self._impl_class = partial(_Implementation, locator=locator)
         super().__init__(function)
-        stamp = self._impl.locator.get_source_stamp()
+        stamp = locator.get_source_stamp()
         self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
 
     def save_overload(self, signature: object, compiled: object) -> None:

@@ -52,13 +52,30 @@ def _numbers(group: Path, *names: str) -> list[int]:
 
 def _control_groups(controller: str) -> Iterator[Path]:
     """The folders of this process's groups and their ancestors, v1 and v2."""
-    try:
-        memberships = os.fsdecode((_ROOT / "proc/self/cgroup").read_bytes()).splitlines()
-    except OSError:
-        return
-    for membership in memberships:
+    for membership in _lines("proc/self/cgroup"):
         _, controllers, group = membership.split(":", 2)
-        if not controllers or controller in controllers.split(","):
-            relative = Path(group.lstrip("/"))
-            for folder in (relative, *relative.parents):
-                yield _ROOT / "sys/fs/cgroup" / controllers / folder
+        if controllers and controller not in controllers.split(","):
+            continue
+        for top, mount_point in _mounts(controller if controllers else None):
+            # A container may have its own group mounted in place of the whole tree.
+            below = Path(group).relative_to(top if Path(group).is_relative_to(top) else "/")
+            yield from (mount_point / folder for folder in (below, *below.parents))
+
+
+def _mounts(controller: str | None) -> Iterator[tuple[str, Path]]:
+    """Where the tree of a v1 controller, or else that of v2, is mounted, and from which group."""
+    for line in _lines("proc/self/mountinfo"):  # see proc_pid_mountinfo(5)
+        fields = line.split(" ")
+        kind, options = fields[-3], fields[-1].split(",")
+        if (kind == "cgroup" and controller in options) if controller else kind == "cgroup2":
+            yield fields[3], _ROOT / fields[4].lstrip("/")
+    # A sandbox may show the usual folders, but not their mounts.
+    usual = _ROOT / "sys/fs/cgroup"
+    for folder in usual.glob(f"*{controller}*") if controller else [usual]:
+        yield "/", folder
+
+
+def _lines(name: str) -> list[str]:
+    with suppress(OSError):
+        return [os.fsdecode(line) for line in (_ROOT / name).read_bytes().splitlines()]
+    return []

@@ -28,6 +28,7 @@ class Workers:
     def __init__(self, threads: int, poll: Poll = lambda: None) -> None:
         self.threads = threads
         self.poll = poll
+        self.prepare: Chore = lambda: None  # each other thread does this before its tasks
         self._pool = ThreadPoolExecutor(max(1, threads - 1), thread_name_prefix="sawbound")
 
     def map(
@@ -114,8 +115,11 @@ class Workers:
     def _on_all_threads(
         self, serve: Callable[[Poll], None], tasks: int, failures: Failures
     ) -> None:
-        helpers = min(self.threads, tasks) - 1
-        futures = [self._pool.submit(serve, lambda: None) for _ in range(helpers)]
+        def assist() -> None:
+            self.prepare()
+            serve(lambda: None)
+
+        futures = [self._pool.submit(assist) for _ in range(min(self.threads, tasks) - 1)]
         serve(self.poll)
         for future in futures:
             future.result()

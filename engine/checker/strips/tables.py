@@ -1,10 +1,12 @@
 """All the tables of one strip: computing them, and handing them over as bytes within a run."""
 
 import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from ....storage.machine.budget import Budget
 from ....storage.machine.workers import Workers
@@ -38,14 +40,27 @@ def _digest(parameters: Parameters, numbers: bytes) -> bytes:
     return hashlib.sha256(" ".join(map(str, parameters)).encode() + numbers).digest()
 
 
-def one_blas_thread() -> threadpool_limits:
+@contextmanager
+def one_blas_thread(workers: Workers) -> Iterator[None]:
     """The threads are ours; those of BLAS would only compete with them."""
-    return threadpool_limits(1, "blas")
+    blas = ThreadpoolController().select(user_api="blas")
+
+    def limit_this_thread() -> None:
+        """MKL, and OpenBLAS on OpenMP, keep a limit for each thread."""
+        for library in blas.lib_controllers:
+            library.set_num_threads(1)
+
+    with blas.limit(limits=1):
+        previous, workers.prepare = workers.prepare, limit_this_thread
+        try:
+            yield
+        finally:
+            workers.prepare = previous
 
 
 def compute_tables(parameters: Parameters, budget: Budget, workers: Workers, tick: Tick) -> Tables:
     strip = Strip(parameters.width, parameters.x, budget, workers)
-    with one_blas_thread():
+    with one_blas_thread(workers):
         ends = compute_ends(strip, parameters, tick)
         slices = [compute_slice(strip, parameters, ends, n, tick) for n in range(parameters.slices)]
     return Tables(ends.single, np.array(slices))

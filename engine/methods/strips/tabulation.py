@@ -16,7 +16,7 @@ def tabulate(job: Job, parameters: Parameters) -> Vector:
     """The tables as bytes. Progress is kept in the checkpoint's `tabulation` section."""
     state = of_strips(job.state)
     strip = Strip(parameters.width, parameters.x, job.budget, job.workers)
-    with one_blas_thread():
+    with one_blas_thread(job.workers):
         if state.tabulation is None:
             job.monitor.count(parameters.work, unit="")
             arrays = compute_ends(strip, parameters, job.monitor.advance)._asdict()

@@ -1,11 +1,16 @@
 """What watching a run costs, and how its pace is measured. The clocks are stand-ins."""
 
+from contextlib import contextmanager
+from itertools import chain
 from types import SimpleNamespace
 
 import pytest
 
+from sawbound import engine
 from sawbound.engine.job import monitor, sampling
+from sawbound.engine.job.checker_process import Checker
 from sawbound.engine.job.eta import Forecast, Outlook
+from sawbound.engine.runs import session
 from sawbound.storage.machine.budget import Budget
 
 
@@ -82,3 +87,21 @@ def test_compiling_in_a_small_phase_is_not_taken_for_the_pace():
     forecast.outlook = Outlook(phase_work=0.01, later_work=100.0)
     forecast.learn(30.0, first=0.0)
     assert forecast.eta(0.0, 0.0, 0.0) == pytest.approx(100, rel=0.1)
+
+
+def test_compiling_is_announced_once_for_the_run_and_its_checker(tmp_path, monkeypatch):
+    news, replies, events = "compiling kernels", Checker._replies, []
+
+    @contextmanager
+    def announcing(announce):
+        announce(news)
+        yield
+
+    monkeypatch.setattr(monitor, "_noted_once", set())
+    monkeypatch.setattr(session, "announcing_compilation", announcing)
+    monkeypatch.setattr(
+        Checker, "_replies", lambda *given: chain([{"note": news}], replies(*given))
+    )
+    for k in (4, 6):  # as `table` does
+        engine.run(k, tmp_path / str(k), progress=events.append)
+    assert [event.message for event in events].count(news) == 1

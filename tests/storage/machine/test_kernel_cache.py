@@ -5,11 +5,14 @@ import resource
 import tempfile
 from pathlib import Path
 
+import numba
 import pytest
 
 from sawbound.storage.machine import jit, kernel_cache
 from support.conditions import failing
 from support.mishaps import flip, truncate
+
+preferred_root = kernel_cache._preferred_root
 
 
 def double(number):
@@ -75,3 +78,26 @@ def test_with_no_inodes_anywhere_kernels_still_run(cache, monkeypatch):
         patch.setattr(tempfile, "gettempdir", failing(errno.ENOENT))
         notes = notes_of_a_fresh_start()
     assert f"cannot cache kernels in {cache.parent}" in notes[-1]
+
+
+def test_an_empty_xdg_cache_home_compiles_afresh_whatever_numba_is_told(tmp_path, monkeypatch):
+    monkeypatch.setattr(kernel_cache, "_preferred_root", preferred_root)
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "numba"))
+    monkeypatch.delenv("XDG_CACHE_HOME", raising=False)
+    numba.config.reload_config()
+    try:
+        notes_of_a_fresh_start()
+        assert list(tmp_path.glob("numba/sawbound/digest/*.nbc"))
+        monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "empty"))
+        assert "compiling" in notes_of_a_fresh_start()[0]
+    finally:
+        monkeypatch.undo()
+        numba.config.reload_config()
+
+
+def test_numbas_own_locators_cannot_bring_back_a_stale_kernel(cache, monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_LOCATOR_CLASSES", "InTreeCacheLocator", raising=False)
+    notes_of_a_fresh_start()
+    assert list(cache.glob("*.nbc")) and notes_of_a_fresh_start() == []
+    monkeypatch.setattr(jit, "_source_digest", lambda _: "edited")
+    assert "compiling" in notes_of_a_fresh_start()[0]

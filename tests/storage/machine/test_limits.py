@@ -34,9 +34,10 @@ def machine(tmp_path, monkeypatch):
     for name in (*limits._CORE_VARIABLES, "SLURM_MEM_PER_NODE", "SLURM_MEM_PER_CPU"):
         monkeypatch.delenv(name, raising=False)
 
-    def join(membership, files):
-        files = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
-        for name, text in (files | {"proc/self/cgroup": membership}).items():
+    def join(membership, files, mounts=""):
+        files = {os.path.normpath(f"sys/fs/cgroup/{name}"): text for name, text in files.items()}
+        files |= {"proc/self/cgroup": membership, "proc/self/mountinfo": mounts}
+        for name, text in files.items():
             (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / name).write_text(text)
 
@@ -53,6 +54,11 @@ def machine(tmp_path, monkeypatch):
             {"cpu,cpuacct/cpu.cfs_quota_us": "400", "cpu,cpuacct/cpu.cfs_period_us": "100"},
             4,
         ),
+        (
+            "2:cpu,cpuacct:/",
+            {"cpuacct,cpu/cpu.cfs_quota_us": "400", "cpuacct,cpu/cpu.cfs_period_us": "100"},
+            4,
+        ),
         ("2:cpu:/", {"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, 64),
     ],
 )
@@ -60,6 +66,21 @@ def test_a_cpu_quota_sets_the_default_threads(machine, membership, files, cores)
     machine(membership, files)
     assert budget.limits_or_defaults(None, None)[1] == cores
     assert budget.limits_or_defaults(None, 5)[1] == 5
+
+
+@pytest.mark.parametrize(
+    ("membership", "kind"),
+    [("2:cpuacct,cpu,memory", "cgroup none rw,memory,cpu,cpuacct"), ("0:", "cgroup2 none rw")],
+)
+@pytest.mark.parametrize(("top", "folder"), [("/", "pod/job"), ("/pod", "job")])
+def test_control_groups_are_found_wherever_they_are_mounted(machine, membership, kind, top, folder):
+    files = {"cpu.cfs_quota_us": "300", "cpu.cfs_period_us": "100", "memory.max": "5000"}
+    machine(
+        f"{membership}:/pod/job",
+        {f"../../../groups/{folder}/{name}": text for name, text in files.items()},
+        f"1 0 8:1 / / rw - ext4 /dev/sda1 rw\n2 1 0:9 {top} /groups rw shared:4 - {kind}\n",
+    )
+    assert (limits.allotted_cores(), budget.machine_memory()) == (3, 5000)
 
 
 @pytest.mark.parametrize("name", ["SLURM_CPUS_PER_TASK", "NSLOTS", "NCPUS"])
@@ -138,6 +159,39 @@ def test_a_limit_that_is_too_small_is_refused(tmp_path, limit):
     outcome = under_ulimit(limit, "run", "-k", 14, "--dir", tmp_path / "run")
     assert_refused(outcome, f"ulimit {limit[:2]}", "at least")
     assert not list(tmp_path.iterdir())
+
+
+@on_linux
+@pytest.mark.parametrize(
+    ("limit", "size", "verdict"),
+    [
+        ("-v 900000", "500M", "does not fit here: ulimit -v allows 878.9 MiB"),
+        ("-d 200000", "1k", "does not fit here: ulimit -d allows 195.3 MiB"),
+        ("-v 900000", "1M", "it fits"),
+    ],
+)
+def test_a_plan_knows_the_limits_on_addresses(limit, size, verdict):
+    assert verdict in under_ulimit(limit, "plan", "--states", size).out
+
+
+@on_linux
+@pytest.mark.parametrize(
+    ("kind", "most", "flag"),
+    [(resource.RLIMIT_AS, 1 << 38, "-v"), (resource.RLIMIT_FSIZE, MIB, "-f")],
+)
+@pytest.mark.parametrize(
+    "words", ["run -k 30", "refine --states 5e9", "strips --width 4 --states 1e9"]
+)
+def test_a_run_beyond_a_limit_is_refused_before_it_starts(
+    tmp_path, monkeypatch, kind, most, flag, words
+):
+    monkeypatch.setattr(session, "fit_loaded_process", lambda: None)  # its effects would last
+    real = resource.getrlimit
+    monkeypatch.setattr(resource, "getrlimit", lambda it: (most, most) if it == kind else real(it))
+    monkeypatch.setattr(sys, "dont_write_bytecode", sys.dont_write_bytecode)
+    assert_refused(sawbound(*words.split(), "--dir", tmp_path / "run"), f"ulimit {flag} allows")
+    assert not list(tmp_path.iterdir())
+    assert sawbound("plan", *words.split()[1:], "--json").json["fits"] is False
 
 
 @pytest.mark.parametrize(
