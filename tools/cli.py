@@ -147,9 +147,8 @@ def _table(parser: argparse.ArgumentParser) -> None:
 
 
 def _plot(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "directories", type=parse_path, nargs="*", metavar="DIR", help="run directories"
-    )
+    text = "a run directory, a certificate, or a folder of them"
+    parser.add_argument("directories", type=parse_path, nargs="*", metavar="DIR", help=text)
     text = "the picture: .png, .svg or .pdf"
     parser.add_argument("-o", "--output", type=parse_path, required=True, metavar="FILE", help=text)
     add_lattice(parser, "draw only the runs of this lattice")

@@ -1,35 +1,33 @@
 """Charts: bound against states or time beside published results, or the solver's convergence."""
 
+import math
 import os
 from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from ...engine.job.state import RunState
 from ...engine.methods import METHODS, method_class
-from ...storage.machine.errors import SawboundError
 from ..published import ESTIMATE, PUBLISHED
-
-Points = list[tuple[float, str | float]]  # states or seconds, and their bound
+from .subjects import Points, Subject
 
 _HOLLOW = {"linestyle": ":", "fillstyle": "none", "color": "black", "linewidth": 0.8}
 _ESTIMATE_LABEL = "estimate of μ (not rigorous)"
 _WEEK = 7 * 86400
 
 
-def draw_bounds(axes: Any, runs: dict[Path, RunState]) -> None:
-    lattices = {saved.settings.lattice for saved in runs.values()}
-    if len(lattices) > 1:
-        places = " and ".join(sorted(lattice.place for lattice in lattices))
-        raise SawboundError(f"one plot shows one lattice, and these runs are {places}")
+def draw_bounds(axes: Any, subjects: list[Subject]) -> None:
+    """They are all of one lattice."""
     curves: dict[str, Points] = defaultdict(list)
-    for directory, saved in runs.items():
-        if saved.proof is None:
-            raise SawboundError(f"{directory} has proved no bound yet")
-        curves[saved.settings.family] += [(point.states, point.bound) for point in saved.curve]
+    for subject in subjects:
+        if subject.family:
+            curves[subject.family] += subject.points
     for family, points in curves.items():
         _draw(axes, points, marker="o", markersize=4, label=f"sawbound {family}")
-    lattice = lattices.pop()
+    for subject in subjects:
+        if not subject.family:
+            label = f"{_name(subject.path)}: claimed, not checked"
+            _draw(axes, subject.points, marker="x", linestyle="none", label=label)
+    lattice = subjects[0].lattice
     if lattice.is_named:
         _draw_levels(axes, PUBLISHED["other_lattices"][lattice.name])
     elif lattice.is_square:
@@ -42,7 +40,7 @@ def draw_bounds(axes: Any, runs: dict[Path, RunState]) -> None:
         rows = PUBLISHED["higher_dimensions"]["claims"]
         claims = _published([row for row in rows if row["dim"] == lattice.dimension])
         _draw(axes, claims, marker="s", label="lowest public claims", **_HOLLOW)
-    sides = " and ".join(sorted({saved.settings.side for saved in runs.values()}))
+    sides = " and ".join(sorted({subject.side for subject in subjects}))
     axes.set(xscale="log", xlabel="states", ylabel=f"{sides} bound on μ {lattice.place}")
 
 
@@ -78,12 +76,23 @@ def _draw(axes: Any, points: Points, **style: Any) -> None:
     axes.plot(*zip(*pairs, strict=True), **style)
 
 
-def draw_convergence(axes: Any, runs: dict[Path, RunState]) -> None:
-    for directory, saved in runs.items():
-        latest = saved.solution or saved.unchecked or saved.proof
-        if latest is None:
-            raise SawboundError(f"{directory} has not begun its power iteration yet")
-        gaps = [upper - estimate for estimate, upper in latest.history]
-        name = os.fsencode(directory).decode(errors="replace").replace("$", r"\$")
-        axes.plot(range(1, len(gaps) + 1), gaps, label=name)
-    axes.set(yscale="log", xlabel="sweep", ylabel="largest ratio, less the eigenvalue's estimate")
+def draw_convergence(axes: Any, runs: list[Subject]) -> None:
+    every_gap = []
+    for run in runs:
+        gaps = [max(0.0, upper - estimate) for estimate, upper in run.history]
+        axes.plot(range(1, len(gaps) + 1), gaps, marker=".", clip_on=False, label=_name(run.path))
+        every_gap += gaps
+    if all(every_gap):
+        axes.set_yscale("log")
+    else:  # a gap can close altogether, and a logarithmic axis has no place for 0
+        least = min(filter(None, every_gap), default=1.0)
+        axes.set_yscale("symlog", linthresh=10.0 ** math.floor(math.log10(least)))
+        axes.set_ylim(bottom=0)
+    axes.xaxis.get_major_locator().set_params(integer=True)
+    axes.set(xlabel="sweep", ylabel="largest ratio, less the eigenvalue's estimate")
+
+
+def _name(path: Path) -> str:
+    """A legend takes `$` for mathematics, and hides a label that begins with `_`."""
+    name = os.fsencode(path).decode(errors="replace").replace("$", r"\$")
+    return f"./{name}" if name.startswith("_") else name

@@ -1,0 +1,113 @@
+"""What a chart shows of the runs and bare certificates that were named, or lie in a folder."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from ...engine.checker import RejectedError
+from ...engine.checker.bound import Side
+from ...engine.checker.kinds import kind_at
+from ...engine.checker.location import MANIFEST, locate
+from ...engine.checker.manifest import Fields, fraction_field, integer_field, read_fields
+from ...engine.job.state import Measurement
+from ...engine.lattices import SQUARE, Lattice, lattice_of, mismatch
+from ...engine.proving.saved_proof import read_evidenced
+from ...storage.checkpoint import has_checkpoint
+from ...storage.machine.errors import SawboundError
+from ..commands.status_table import runs_in
+
+Points = list[tuple[float, str | float]]  # states or seconds, and their bound
+
+
+class Subject(NamedTuple):
+    path: Path
+    lattice: Lattice
+    side: Side
+    points: Points
+    family: str | None = None  # of a run. Without one, the point is only what a manifest claims
+    history: Sequence[Measurement] = ()
+
+
+def gather(
+    paths: list[Path], lattice: str | None, for_convergence: bool
+) -> tuple[list[Subject], list[str]]:
+    """What to draw, and why the rest of a folder is left out. What was named must be drawable."""
+    subjects: dict[Path, Subject] = {}
+    left_out = []
+    for path in paths:
+        members = _members(path)
+        for member in members or [path]:
+            try:
+                subjects[member] = _read(member, for_convergence)
+            except (SawboundError, OSError) as error:
+                if not members:
+                    raise
+                left_out.append(str(error))
+    if not subjects:
+        raise SawboundError(f"no run is left to draw: {left_out[0]}")
+    others = {path: mismatch(each.lattice, None, lattice) for path, each in subjects.items()}
+    if all(others.values()):
+        first = next(iter(others))
+        raise SawboundError(f"no run is left to draw: {first} is for {others[first]}")
+    kept = [each for each in subjects.values() if not others[each.path]]
+    if for_convergence:
+        return kept, left_out
+    shown = _one_lattice(kept, named=paths)
+    left_out += [
+        f"{each.path} is {each.lattice.place}, and the plot is {shown.place}"
+        for each in kept
+        if each.lattice != shown
+    ]
+    return [each for each in kept if each.lattice == shown], left_out
+
+
+def _members(folder: Path) -> list[Path]:
+    if has_checkpoint(folder) or (folder / MANIFEST).exists():
+        return []
+    return sorted({*runs_in(folder), *(each.parent for each in folder.glob(f"*/{MANIFEST}"))})
+
+
+def _one_lattice(subjects: list[Subject], named: list[Path]) -> Lattice:
+    """That of what was named; or else the square one, or the commonest."""
+    asked = {each.lattice for each in subjects if each.path in named}
+    if len(asked) > 1:
+        places = " and ".join(sorted(lattice.place for lattice in asked))
+        raise SawboundError(f"one plot shows one lattice, and these runs are {places}")
+    counts = Counter(each.lattice for each in subjects)
+    return max(counts, key=lambda lattice: (lattice in asked, lattice == SQUARE, counts[lattice]))
+
+
+def _read(path: Path, for_convergence: bool) -> Subject:
+    if not has_checkpoint(path):
+        claim = _read_claim(path)
+        if for_convergence:
+            raise SawboundError(f"{path} is a bare certificate: only a run records its sweeps")
+        return claim
+    saved = read_evidenced(path)
+    latest = saved.solution or saved.unchecked or saved.proof
+    history = latest.history if latest else []
+    if for_convergence and not history:
+        raise SawboundError(f"{path} has not begun a power iteration")
+    if not (for_convergence or saved.proof):
+        raise SawboundError(f"{path} has proved no bound yet")
+    method = saved.settings
+    points: Points = [(point.states, point.bound) for point in saved.curve]
+    return Subject(path, method.lattice, method.side, points, method.family, history)
+
+
+def _read_claim(path: Path) -> Subject:
+    """From the manifest alone: a check may take hours."""
+    location = locate(f"{path}/" if path.is_dir() else path)
+    if not location.is_folder:
+        raise SawboundError(f"{location} state no bound: plot the run or its certificate folder")
+
+    def claim(fields: Fields, _sha256: str) -> Subject:
+        lattice = lattice_of(fields.get("dimension"), fields.get("lattice"))
+        point = integer_field(fields, "states", 1, 2**60), float(fraction_field(fields, "ratio"))
+        return Subject(path, lattice, kind_at(location).side, [point])
+
+    try:
+        return read_fields(location.files[0], claim)
+    except RejectedError as error:
+        raise SawboundError(f"the certificate is damaged: {error}") from error
