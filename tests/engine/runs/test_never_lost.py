@@ -31,6 +31,12 @@ from support.mishaps import (
     truncate,
     with_fault,
 )
+from support.sizes import quick_and_slow
+
+# For tests that stop at every step. Strips have stages too, and `run` has the phases of paths.
+REFINE_IS_SLOW = [
+    pytest.param(name, marks=[pytest.mark.slow] * (name == "refine")) for name in WORK
+]
 
 
 @pytest.fixture(autouse=True)
@@ -82,7 +88,7 @@ def test_a_kill_in_each_phase(unbroken, tmp_path, name, phase):
     assert_same(sawbound("resume", tmp_path, "--json"), unbroken(name))
 
 
-@pytest.mark.parametrize("side", ["before", "after"])
+@quick_and_slow("side", "before", "after")
 def test_a_kill_around_every_commit_point(unbroken, tmp_path, side):
     for point in itertools.count(1):
         arguments = [*WORK["run"].arguments, "--dir", tmp_path / str(point), "--json"]
@@ -134,7 +140,7 @@ def test_kill_after_kill_still_makes_progress(unbroken, tmp_path, name):
     assert_same(sawbound(*arguments), unbroken(name))
 
 
-@pytest.mark.parametrize("name", WORK)
+@pytest.mark.parametrize("name", REFINE_IS_SLOW)
 def test_a_tiny_time_limit_stops_at_every_step_and_still_ends(unbroken, tmp_path, name):
     arguments = [*WORK[name].arguments, "--dir", tmp_path, "--json", "--time-limit", "0.001s"]
     stops = 0
@@ -147,6 +153,7 @@ def test_a_tiny_time_limit_stops_at_every_step_and_still_ends(unbroken, tmp_path
     assert_same(outcome, unbroken(name))
 
 
+@pytest.mark.slow
 def test_a_large_planar_stage_also_ends_the_same_when_stopped_at_every_step(tmp_path, monkeypatch):
     monkeypatch.setattr(schedule, "_LARGE_PLANAR", 100)
     arguments = ["refine", "--states", 300, "--json", "--dir"]
@@ -197,17 +204,18 @@ def test_beside_a_live_run_whose_terminal_then_closes(unbroken, tmp_path):
     ("name", "phase", "kinds"),
     [(name, *point) for name in WORK for point in WORK[name].damaged_in.items()],
 )
-def test_damage_to_each_kind_of_file_is_named_and_rebuilt(unbroken, tmp_path, name, phase, kinds):
+@quick_and_slow("in_every_way", False, True)
+def test_damage_to_each_kind_of_file_is_named_and_rebuilt(
+    unbroken, tmp_path, name, phase, kinds, in_every_way
+):
     original = Path(unbroken(name)["directory"])
     if phase:
         stopped_in(phase, name, original := tmp_path / "original")
     files = one_of_each_kind(original)
     assert len(files) >= kinds
-    for number, (file, damage) in enumerate(
-        itertools.product(files, [flip, truncate, Path.unlink])
-    ):
-        if damage is Path.unlink and phase:
-            continue
+    ways = [flip, truncate] if phase else [flip, truncate, Path.unlink]
+    cases = itertools.product(files, ways) if in_every_way else zip(files, itertools.cycle(ways))
+    for number, (file, damage) in enumerate(cases):
         copy = shutil.copytree(original, tmp_path / str(number))
         damage(copy / file)
         outcome = sawbound("resume", copy, "--json")
@@ -265,7 +273,7 @@ def test_a_stopped_run_can_be_moved(unbroken, tmp_path):
     assert_same(outcome, unbroken("run"))
 
 
-@pytest.mark.parametrize("name", WORK)
+@pytest.mark.parametrize("name", REFINE_IS_SLOW)
 def test_a_disk_that_fills_at_any_write(unbroken, tmp_path, monkeypatch, name):
     original, room = data_folder.FileWriter.write, 0
 
