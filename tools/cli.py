@@ -3,7 +3,9 @@
 import argparse
 import sys
 from collections.abc import Callable
+from contextlib import redirect_stderr
 from importlib import import_module
+from typing import Any
 
 from ..engine.methods import METHODS
 from ..storage.machine.process import prepare_command
@@ -17,11 +19,11 @@ from .commands.arguments import (
     add_place,
     add_turn,
 )
-from .commands.failures import EXIT_SIGNAL, report_failure
+from .commands.failures import EXIT_REFUSED, EXIT_SIGNAL, report_failure
 from .commands.methods import commands
 from .commands.parsing import Parser
 from .commands.quantities import parse_name, parse_path, parse_positive
-from .commands.streams import say
+from .commands.streams import Stderr, finish, say
 
 
 class _Version(argparse.Action):
@@ -33,6 +35,17 @@ class _Version(argparse.Action):
 
 
 def main(arguments: list[str] | None = None) -> int:
+    code = EXIT_REFUSED  # if the parser exits
+    stderr: Any = Stderr()
+    try:
+        with redirect_stderr(stderr):  # a library's warning must not wait for a reader either
+            code = _run(arguments)
+    finally:
+        finish(has_failed=0 < code < EXIT_SIGNAL)
+    return code
+
+
+def _run(arguments: list[str] | None) -> int:
     try:
         prepare_command()
         options = build_parser().parse_as_meant(sys.argv[1:] if arguments is None else arguments)

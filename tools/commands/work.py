@@ -1,10 +1,12 @@
 """Starting or resuming a run of any method: signals, progress and the final report."""
 
+import math
 import os
 import shlex
 import signal
 import string
 import threading
+import time
 from argparse import Namespace
 from contextlib import closing
 from pathlib import Path
@@ -21,6 +23,7 @@ from ...storage.machine.units import format_duration, format_size
 from .console import ProgressDisplay, say, say_fields, say_json, warn
 from .failures import EXIT_MISSED, EXIT_SIGNAL, EXIT_TIME_LIMIT
 from .methods import command_named
+from .streams import StalledError, stop_waiting_when
 
 
 def start(options: Namespace) -> int:
@@ -35,12 +38,16 @@ def resume(options: Namespace) -> int:
 class _Signals:
     """A signal asks for a stop, and a second SIGINT or SIGTERM ends the process: both are safe."""
 
-    def __init__(self) -> None:
+    def __init__(self, time_limit: float | None) -> None:
         self.stop = threading.Event()
         self.received: list[int] = []
+        self._deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
         signal.signal(signal.SIGHUP, signal.SIG_IGN)
         for number in STOPPING:
             signal.signal(number, self._handle)
+
+    def is_stopping(self) -> bool:
+        return bool(self.received) or time.monotonic() >= self._deadline
 
     def _handle(self, number: int, _frame: object) -> None:
         if number in ENDING and any(earlier in ENDING for earlier in self.received):
@@ -50,7 +57,8 @@ class _Signals:
 
 
 def _work(options: Namespace, directory: Path, method: Method) -> int:
-    signals = _Signals()  # before numba loads
+    signals = _Signals(options.time_limit)  # before numba loads
+    stop_waiting_when(signals.is_stopping)
     from ...engine.job.job import Resources
     from ...engine.runs.session import work_on
 
@@ -59,17 +67,19 @@ def _work(options: Namespace, directory: Path, method: Method) -> int:
         with closing(ProgressDisplay()) as display:
             result = work_on(directory, method, Resources(*limits, display, signals.stop))
     except Interrupted as stop:
-        if stop.best:
-            _report(stop.best, options.json, finished=False)
-        elif options.json:
-            nothing = dict.fromkeys(("bound", "ratio", "states"))
-            place = {"side": method.side, "directory": str(stop.directory)}
-            say_json(nothing | {"verified": False, "finished": False} | place)
+        try:
+            _report_so_far(stop, method, options.json)
+        except StalledError as error:  # the exit code must still say what stopped the run
+            warn(f"sawbound: {error}")
         warn(f"sawbound: {stop}; continue with: sawbound resume {_for_shell(stop.directory)}")
         return EXIT_TIME_LIMIT if stop.out_of_time else EXIT_SIGNAL + signals.received[0]
     wanted = method.bound
     reached = None if wanted is None else Bound(result.ratio, result.side).implies(wanted)
-    _report(result, options.json, finished=True, reached=reached)
+    try:
+        _report(result, options.json, finished=True, reached=reached)
+    except StalledError as error:
+        warn(f"sawbound: {error}; print it with: sawbound resume {_for_shell(result.directory)}")
+        return EXIT_SIGNAL + signals.received[0] if signals.received else EXIT_TIME_LIMIT
     if wanted and not reached:
         cap = command_named(method.command).sizes[-1][0]
         warn(
@@ -86,6 +96,15 @@ def _for_shell(path: Path) -> str:
     plain = (string.ascii_letters + string.digits + "/._-").encode()
     spelt = (chr(byte) if byte in plain else f"\\x{byte:02x}" for byte in os.fsencode(path))
     return f"$'{''.join(spelt)}'"
+
+
+def _report_so_far(stop: Interrupted, method: Method, as_json: bool) -> None:
+    if stop.best:
+        _report(stop.best, as_json, finished=False)
+    elif as_json:
+        nothing = dict.fromkeys(("bound", "ratio", "states"))
+        place = {"side": method.side, "directory": str(stop.directory)}
+        say_json(nothing | {"verified": False, "finished": False} | place)
 
 
 def _report(result: Result, as_json: bool, finished: bool, reached: bool | None = None) -> None:
