@@ -60,16 +60,18 @@ class Scheduler:
         self.codes.append(job.returncode)
         request = self.folder / "scontrol.log"
         if request.exists():
-            assert request.read_text() == f"requeue {JOB_ID}\n"
+            verb, *options, job_id = request.read_text().split()
+            assert (verb, job_id) == ("requeue", JOB_ID) and options in ([], ["Incomplete"])
             request.unlink()
-            return True
+            # By scontrol(1), a plain requeue also revives a job that has ended.
+            return not (options and "scancel" in (event or ""))
         return event in ("preemption", "node failure")
 
     def _cause(self, event, shell):
-        if event == "warning":
+        if event.startswith("warning"):
             name = re.fullmatch(r"B:(\w+)@\d+", OPTIONS["signal"])[1]  # B: to the shell alone
             shell.send_signal(signal.Signals[f"SIG{name}"])
-            return
+            return  # a scancel just after it changes the job's state, but not the exit code
         for process in (shell, *shell.children(recursive=True)):
             process.send_signal(signal.SIGKILL if event == "node failure" else signal.SIGTERM)
 
@@ -94,7 +96,11 @@ def test_the_job_is_requeued_until_the_run_ends(tmp_path, finished, events, code
 
 @pytest.mark.parametrize(
     ("k", "events", "code"),
-    [(9, [], 2), pytest.param(10, ["scancel"], 128 + signal.SIGTERM, marks=pytest.mark.slow)],
+    [
+        (9, [], 2),
+        (10, ["warning, then scancel"], 128 + signal.SIGUSR1),
+        pytest.param(10, ["scancel"], 128 + signal.SIGTERM, marks=pytest.mark.slow),
+    ],
 )
 def test_an_error_or_a_cancellation_ends_the_job(tmp_path, k, events, code):
     scheduler = Scheduler(tmp_path)
