@@ -25,6 +25,7 @@ def run_line(line):
     elif program == "sawbound":
         outcome = sawbound(*arguments)
         assert (outcome.code, bool(outcome.out)) == (0, True), (line, outcome.err)
+        assert "not a state" not in outcome.out or "runs/strips" not in line, line
     elif program == "python":
         subprocess.run([sys.executable, *arguments], check=True)
     elif program == "make":

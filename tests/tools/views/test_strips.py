@@ -1,5 +1,6 @@
 """`inspect-state` for strips."""
 
+import re
 import shutil
 import threading
 from xml.etree import ElementTree
@@ -9,7 +10,7 @@ import pytest
 import sawbound as package
 from sawbound.engine.methods.strips.method import Strips
 from sawbound.tools import strips_referee as referee
-from support.commands import assert_refused, sawbound
+from support.commands import ROOT, assert_refused, sawbound
 from support.mishaps import flip
 from support.strip_certificates import X, exact_strip, exact_sum, read, tree_of, write
 
@@ -82,6 +83,27 @@ def test_the_drawing_and_the_reasons(run, tmp_path):
     assert all(part in text for part in [*drawing, "repeats a port", "with arc 2", "longer"])
     labels = [node.text for node in ElementTree.parse(tmp_path / "a.svg").iter() if node.text]
     assert {"A", "R+2", "R+1"} <= set(labels)
+
+
+def test_the_text_leads_from_the_moves_to_the_bound(run):
+    text = sawbound("inspect-state", run.directory, "--tightest").out
+    headings = next(line for line in text.splitlines() if line.startswith("move "))
+    column = slice(headings.index("product"), headings.rindex("child"))
+    rows = re.findall(r"^(?:[RC]\S+|longer) +(?:alone|with).*", text, re.MULTILINE)
+    shown = dict(re.findall(r"^(weight|sum|ratio|bound) +([\d.]+)", text, re.MULTILINE))
+    weight, total, ratio, bound = map(float, shown.values())
+    assert sum(float(row[column]) for row in rows) == pytest.approx(total, rel=1e-4)
+    assert total / weight == pytest.approx(ratio, rel=1e-6)
+    assert ratio ** (1 / 6) / X == pytest.approx(bound, abs=1e-6) and "^(1/6) / x" in text
+    assert bound == pytest.approx(float(run.bound), abs=1e-5)
+
+
+def test_the_picture_in_the_docs_is_of_the_example(run, tmp_path):
+    """That the example is a state is tested with the page's commands."""
+    page = (ROOT / "docs/strips.md").read_text()
+    (steps,) = re.findall(r"inspect-state runs/strips6 (.*) --svg arcs.svg", page)
+    sawbound("inspect-state", run.directory, steps, "--svg", tmp_path / "arcs.svg")
+    assert (tmp_path / "arcs.svg").read_text() == (ROOT / "docs/images/arcs.svg").read_text()
 
 
 def test_every_arc_of_a_list_is_drawn(run):

@@ -5,7 +5,9 @@ from itertools import pairwise
 from ....engine.methods.strips.notation import Arc, ports_of
 from ..picture import INK, Dot, Label, Line, Picture
 
-LEGEND = "A head, having come up through its seam; o port; arcs count from the newest, s if spent"
+LEGEND = """\
+= is a seam, o a port, and A the head, which has just come up through its seam. Arc 1 is the
+newest. R returns to its seam, C crosses the strip, the number is the shift, and s means spent."""
 _COLUMN, _STRIP = 14, 110  # pixels
 
 

@@ -7,7 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ....engine.checker.strips.parameters import Parameters
 from ....engine.lattices import SQUARE
+from ....engine.methods.strips.certificate_writer import estimated_bound
 from ....engine.methods.strips.notation import Arc, arcs_of, key_of, parse_arcs, spelling
 from ....engine.methods.strips.snapshot import QUICK_WIDTH, StripSnapshot
 from ....storage.machine.errors import SawboundError
@@ -20,6 +22,15 @@ _NO_TABLES = (
     f"the moves need the tables, which past width {QUICK_WIDTH} only a run's directory has,"
     " and some states"
 )
+_ROW = "{:<6} {:<23} {:<11} {:<12} {:<11} {}"
+_HEADINGS = _ROW.format("move", "pairing", "move weight", "child weight", "product", "child")
+_ABOUT_MOVES = """\
+A move is the next arc. Pairing it with an unspent arc of its strip saves the weight of the
+shapes that would meet that arc. Its child is a prefix of the longer list: the newest arcs.
+Each move takes the pairing and the child that make the product of the two weights least."""
+_ABOUT_THE_BOUND = """\
+A bridge of n steps needs at most about n/2L arcs, so the largest ratio of any state bounds mu.
+--tightest shows that state. These figures are rounded, and only `verify` proves a bound."""
 
 
 def show(path: Path, tightest: int | None, options: Namespace) -> None:
@@ -45,7 +56,7 @@ def show(path: Path, tightest: int | None, options: Namespace) -> None:
     report |= explain(run, arcs)
     if options.svg:
         drawing.as_picture(arcs).save(options.svg)
-    say_json(report) if options.json else _show(report, arcs)
+    say_json(report) if options.json else _show(run, report, arcs)
 
 
 def _asked_for(run: StripSnapshot, options: Namespace) -> list[Arc]:
@@ -75,33 +86,57 @@ def _line(state: Report) -> str:
     return f"state {state['id']}  weight {state['weight']:g}  {state['steps']}"
 
 
-def _move_line(move: Report) -> str:
+def _move_row(move: Report) -> str:
     if move["refused"]:
         return f"{move['move']:<6} refused: {move['refused']}"
-    how = "alone"
+    pairing, child = "alone", move["child"]
     if move["paired_with"]:
-        how = f"with arc {move['paired_with']}, {move['weight'] / move['alone']:.3f} of z"
-    return f"{move['move']:<6} {move['weight']:<11.5g} {how:<24} {_line(move['child'])}"
+        pairing = f"with arc {move['paired_with']}, saves {1 - move['weight'] / move['alone']:.1%}"
+    return _row(move["move"], move["weight"], pairing, child)
 
 
-def _show(report: Report, arcs: list[Arc]) -> None:
-    for move in report.get("follow", []):
-        say(_move_line(move))
-    say(f"\n{drawing.as_text(arcs)}\n\n{drawing.LEGEND}\n")
+def _row(name: str, weight: float, pairing: str, child: Report) -> str:
+    numbers = (f"{number:.5g}" for number in (weight, child["weight"], weight * child["weight"]))
+    return _ROW.format(name, pairing, *numbers, f"{child['steps']} (state {child['id']})")
+
+
+def _show(run: StripSnapshot, report: Report, arcs: list[Arc]) -> None:
+    if "follow" in report:
+        say("\n".join(["The moves followed", "", _HEADINGS, *map(_move_row, report["follow"]), ""]))
+    say(f"The arcs\n\n{drawing.as_text(arcs)}\n\n{drawing.LEGEND}\n")
     absent = "not in the store" if report["in_store"] is False else "not known yet"
-    fields = {
-        name: report[name] for name in ("id", "key", "steps", "weight", "ratio") if name in report
-    }
+    fields = {name: report[name] for name in ("id", "key", "steps", "weight")}
     say_fields({name: absent if value is None else str(value) for name, value in fields.items()})
     if "reduces_to" in report:
-        say(f"\nIt is not a state. Its longest prefix that is one: {_line(report['reduces_to'])}")
+        say("\nIt is not a state. Without its oldest arcs it leaves a prefix that is one:")
+        say(_line(report["reduces_to"]))
     elif "moves" not in report:
         say(f"\nNo more is known: {_NO_TABLES}.")
     else:
-        say("\nEach move takes the pairing and the child with the least product of weights.\n")
-        for (refusal, _), run in groupby(report["moves"], lambda m: (m["refused"], m["move"][0])):
-            moves = list(run)
-            if refusal and len(moves) > 1:
-                moves = [moves[0] | {"move": f"{moves[0]['move']} to {moves[-1]['move']}"}]
-            say("\n".join(map(_move_line, moves)))
-        say(f"longer {report['far_weight']:<11.5g} all together, to the empty state")
+        _show_moves(run, report)
+        _show_bound(run.parameters, report)
+
+
+def _show_moves(run: StripSnapshot, report: Report) -> None:
+    say(f"\nThe moves\n\n{_ABOUT_MOVES}\n\n{_HEADINGS}")
+    for (refusal, _), group in groupby(report["moves"], lambda m: (m["refused"], m["move"][0])):
+        moves = list(group)
+        if refusal and len(moves) > 1:
+            moves = [moves[0] | {"move": f"{moves[0]['move']} to {moves[-1]['move']}"}]
+        say("\n".join(map(_move_row, moves)))
+    say(_row("longer", report["far_weight"], "alone, all together", summary(run, [])))
+
+
+def _show_bound(parameters: Parameters, report: Report) -> None:
+    ratio, weight, width, x = report["ratio"], report["weight"], parameters.width, parameters.x
+    say("\nFrom the ratio to the bound\n")
+    say_fields(
+        {
+            "sum": f"{ratio * weight:.7g}, of all the products",
+            "ratio": f"{ratio:.7f} = sum / weight: the growth per arc, at this state",
+            "strip": f"width L = {width}, and x = {x} for each cell",
+            "bound": f"{estimated_bound(ratio, parameters):.6f}"
+            f" = max(ratio, 1)^(1/{2 * width}) / x, only if no state has a larger ratio",
+        }
+    )
+    say(f"\n{_ABOUT_THE_BOUND}")
