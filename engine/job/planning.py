@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 _START_SECONDS = 2.0
 _FIXED_DISK_BYTES = 1 << 20
 _KEY_BYTES = 8
+_SURELY_MAPPED = 0.5  # of the predicted disk, which has a margin, and files that are never mapped
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class Plan:
     budget: int
     machine_memory: int
     exceeded_limit: str | None = None  # which `ulimit` is too low, and by how much
+    doubtful_limit: str | None = None  # the same, if the run might just manage
 
     @property
     def obstacle(self) -> str | None:
@@ -57,9 +59,9 @@ class Plan:
 
     @property
     def misfit(self) -> str | None:
-        """An obstacle, or else a budget that the machine could not honour."""
+        """An obstacle, or else a limit or a budget that the machine may not honour."""
         if self.obstacle or self.budget <= self.machine_memory:
-            return self.obstacle
+            return self.obstacle or self.doubtful_limit
         return (
             f"the budget is {format_size(self.budget)}, and this machine has"
             f" {format_size(self.machine_memory)}"
@@ -78,6 +80,8 @@ def plan(root: Path, method: "Method", budget: Budget) -> Plan:
     spared = min(needs.arrays + needs.spared, budget.array_bytes / 2)
     disk = int(_FIXED_DISK_BYTES + needs.disk + needs.arrays - in_memory)
     memory = int(budget.memory - budget.array_bytes + max(in_memory, spared))
+    lack = _lack_of_addresses(memory, disk, budget)
+    is_certain = _lack_of_addresses(memory, int(_SURELY_MAPPED * disk), budget) is not None
     existing = next(
         folder for folder in (root / DATA, root, *root.resolve().parents) if folder.exists()
     )
@@ -92,7 +96,8 @@ def plan(root: Path, method: "Method", budget: Budget) -> Plan:
         resident=needs.resident,
         budget=budget.memory,
         machine_memory=machine_memory(),
-        exceeded_limit=_lack_of_addresses(memory, disk, budget) or _file_too_large(needs, budget),
+        exceeded_limit=lack if is_certain else _file_too_large(needs, budget),
+        doubtful_limit=lack,
     )
 
 

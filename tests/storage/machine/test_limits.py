@@ -12,10 +12,12 @@ import psutil
 import pytest
 
 from sawbound import engine
-from sawbound.engine.job import job
+from sawbound.engine.job import job, planning
+from sawbound.engine.methods.couronne.method import Couronne
 from sawbound.engine.runs import session
 from sawbound.storage import data_folder
 from sawbound.storage.machine import budget, limits
+from sawbound.storage.machine.address_space import Limit
 from sawbound.storage.machine.budget import Budget
 from sawbound.storage.machine.units import MIB
 from sawbound.storage.shards import Layout
@@ -175,9 +177,18 @@ def test_a_plan_knows_the_limits_on_addresses(limit, size, verdict):
 
 
 @on_linux
+def test_a_run_that_might_just_fit_is_advised_against_but_not_refused(tmp_path, monkeypatch):
+    """This one has been seen to finish under that limit."""
+    limit = Limit("-v", 586 * MIB, least=470 * MIB, free=0)
+    monkeypatch.setattr(planning, "limits_in_force", lambda: [limit])
+    needs = planning.plan(tmp_path, Couronne(20), Budget(310 * MIB, 1, tmp_path))
+    assert needs.obstacle is None and "ulimit -v" in needs.misfit
+
+
+@on_linux
 @pytest.mark.parametrize(
     ("kind", "most", "flag"),
-    [(resource.RLIMIT_AS, 1 << 38, "-v"), (resource.RLIMIT_FSIZE, MIB, "-f")],
+    [(resource.RLIMIT_AS, 1 << 37, "-v"), (resource.RLIMIT_FSIZE, MIB, "-f")],
 )
 @pytest.mark.parametrize(
     "words", ["run -k 30", "refine --states 5e9", "strips --width 4 --states 1e9"]
