@@ -4,14 +4,18 @@ import re
 from collections.abc import Callable
 
 from ..engine import checker
+from ..engine.checker.location import MANIFEST
 from ..engine.job.quantities import PathName, Quantity, read_limits, read_name
+from ..engine.job.result import Result
 from ..engine.lattices import lattice_of, mismatch
+from ..engine.received.arrival import differs_by_line_endings
+from ..engine.received.finding import opened
 from ..storage.machine.budget import default_memory, limits_or_defaults
 from ..storage.machine.errors import SawboundError
 
 
 def verify(
-    path: PathName,
+    path: PathName | Result,
     *,
     threads: Quantity | None = None,
     memory: Quantity | None = None,
@@ -22,22 +26,35 @@ def verify(
 ) -> checker.Verdict:
     """Check a certificate and return what it proves, or raise `RejectedError`.
 
-    `path` is a run directory, a certificate folder, its manifest, or a three-file prefix.
+    `path` is a `Result`, a run directory, a certificate folder or a file of it, a three-file
+    prefix, or a zip or tar file that holds one of these.
     `memory` is in bytes, or like "8G". `progress` receives the number of states checked and their
     total. Given `sha256`, `lattice` or `dimension`, any other certificate is rejected. A check that
-    cannot be made raises `SawboundError`.
+    cannot be made, as when a file has not arrived, raises `SawboundError`.
     """
     if progress and not callable(progress):
         raise SawboundError(f"progress must be a function, not {progress!r}")
     lattice_of(dimension, lattice)  # a misspelt name need not wait for the check
     memory, threads = limits_or_defaults(*read_limits(memory, threads))
-    verdict = checker.verify(
-        read_name(path),
-        threads=threads,
-        memory=min(memory, default_memory()),  # the checker fills what it is given
-        progress=progress,
-        sha256=None if sha256 is None else _read_sha256(sha256),
-    )
+    sha256 = None if sha256 is None else _read_sha256(sha256)
+    with opened(
+        path.certificate / MANIFEST if isinstance(path, Result) else read_name(path)
+    ) as found:
+        first = found.location.files[0]
+        if sha256 and found.location.is_folder and differs_by_line_endings(first, sha256):
+            raise SawboundError(
+                f"{first} differs from the one with that SHA-256 only in its line endings, which"
+                " git's core.autocrlf or an editor may have changed: fetch it again unconverted"
+            )
+        verdict = checker.verify(
+            first,
+            threads=threads,
+            memory=min(memory, default_memory()),  # the checker fills what it is given
+            progress=progress,
+            sha256=sha256,
+        )
+    if isinstance(path, Result) and verdict.sha256 != path.sha256:
+        raise SawboundError(f"this result was superseded in {path.directory} during the check")
     if other := mismatch(lattice_of(verdict.dimension, verdict.lattice), dimension, lattice):
         raise checker.RejectedError(f"the certificate is for {other}")
     return verdict

@@ -20,13 +20,14 @@ from ..engine.checker import RejectedError
 from ..engine.checker.check import rejecting_only_faults
 from ..engine.checker.journal import Journal
 from ..engine.checker.kinds import KINDS, kind_at
-from ..engine.checker.location import MANIFEST, Location, locate
+from ..engine.checker.location import MANIFEST, Location
 from ..engine.checker.paths.check import INTERPRETER_BYTES, check_source, open_source
 from ..engine.checker.paths.exchange import index_type
 from ..engine.checker.paths.keys import Words, to_exchange
 from ..engine.checker.paths.manifest import Manifest, read_manifest
 from ..engine.checker.paths.source import NO_CHILD, Source
 from ..engine.checker.verdict import HYPERCUBIC
+from ..engine.received.finding import opened
 from ..storage.machine.errors import SawboundError
 from ..storage.machine.mapping import reserve
 from ..storage.machine.workers import Workers
@@ -55,11 +56,11 @@ def export(
     the work done and its total, scaled to the number of states. A full disk raises `OSError`.
     Files of these names that hold anything else are replaced only with `overwrite`.
     """
-    location, targets = locate(certificate_folder), Location(Path(prefix), False).files
+    targets = Location(Path(prefix), False).files
     kept = [] if overwrite else targets
     memory = (memory + INTERPRETER_BYTES) // 2  # for the source's copies, and again for the drafts
     try:
-        with rejecting_only_faults(location):
+        with opened(certificate_folder) as (location, _), rejecting_only_faults(location):
             _require_exportable(location)
             source, checking_threads = open_source(location, threads, memory)
             _require_planar_and_plain(source)  # it may have been replaced

@@ -13,7 +13,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from itertools import permutations, product
 from pathlib import Path
 from typing import Any
@@ -33,7 +33,12 @@ NAMED = {
     "honeycomb": (2, 57, "+00 0+0 00+"),
     "diamond": (3, 35, "+000 0+00 00+0 000+"),
 }
+FORMAT = "sawbound-certificate"
+FRACTION = "[0-9]{1,99}/[1-9][0-9]{0,98}"
+# How the pointers of Git LFS and git-annex begin, and a server's error pages.
+STAND_IN = rb'(?i)version https:|\S*/annex/|\s*<[!?a-z]|[45]\d\d\b|not found|\{\s*"(message|error)"'
 SECONDS_BETWEEN_REPORTS = 3
+OTHERS = "each other kind of certificate has a slow checker of its own, like strips_referee.py"
 
 
 class CannotCheckError(Exception):
@@ -196,43 +201,120 @@ def is_valid(
     return any(level == "plain" or keeps_tail(image) for image in images)
 
 
-def read_manifest(folder: Path) -> dict[str, Any]:
-    """Its fields, and its own SHA-256 as `digest`."""
-    content = read_file(folder / "manifest.json", 2**24)
-    require(
-        json.detect_encoding(content) == "utf-8", "manifest.json has a byte-order mark or UTF-16"
-    )
-    manifest: dict[str, Any] = json.loads(content) | {"digest": hashlib.sha256(content).hexdigest()}
-    require(manifest["format"] == "sawbound-certificate", "not a sawbound certificate")
-    if type(version := manifest["version"]) is int and (version == 2 or version > 3):
+def require_field(manifest: dict[str, Any], name: str, holds: object, rule: str) -> None:
+    found = f"not {json.dumps(manifest[name]):.80}" if name in manifest else "but is missing"
+    require(holds, f"{name} must be {rule}, {found}")
+
+
+def require_arrival(path: Path, content: bytes, is_cut_short: bool) -> None:
+    """Of a file that is not the one promised. What only stands in for it proves nothing wrong."""
+    if is_cut_short or not any(content[-512:]):
+        raise CannotCheckError(f"{path} has not arrived: it is empty or cut short")
+    if re.match(STAND_IN if path.suffix == ".json" else STAND_IN + rb"|[ -~\s]{8,}\Z", content):
         raise CannotCheckError(
-            "this program reads versions 1 and 3; strips_referee.py reads version 2"
+            f"{path} has not arrived: it is a pointer or a page, {content[:40]!r}"
         )
-    if version == 1:
-        require(not {"lattice", "file_shards"} & set(manifest), "a field needs version 3")
-        manifest |= {"lattice": HYPERCUBIC, "file_shards": 1}
-    limits = {"version": (1, 3), "dimension": (2, 6), "states": (1, 2**60)}
-    limits |= {"shard_states": (1, 2**18), "file_shards": (1, 1024)}
-    for name, (low, high) in limits.items():
-        require(type(manifest[name]) is int and low <= manifest[name] <= high, f"bad {name}")
-    lattice, dimension = manifest["lattice"], manifest["dimension"]
-    require(lattice in (HYPERCUBIC, *NAMED), "bad lattice")
-    require(lattice == HYPERCUBIC or dimension == NAMED[lattice][0], "bad dimension")
-    levels = ["plain", "tail"] if (lattice, dimension) == (HYPERCUBIC, 2) else ["plain"]
-    require(manifest["level"] in levels, "bad level")
-    require(re.fullmatch("[0-9]{1,99}/[1-9][0-9]{0,98}", manifest["ratio"]), "bad ratio")
-    return manifest
 
 
 def read_file(path: Path, limit: int) -> bytes:
-    require(path.is_file() and path.stat().st_size <= limit, f"{path} is missing or too long")
-    return path.read_bytes()
+    """All of it, unless it is well over the limit."""
+    if not path.is_file():
+        raise CannotCheckError(f"{path} has not arrived: it is missing, or is no regular file")
+    with path.open("rb") as file:
+        return file.read(min(path.stat().st_size, limit + 512))
 
 
-def read_hashed(folder: Path, manifest: dict[str, Any], name: str, limit: int) -> bytes:
-    content = read_file(folder / name, limit)
-    require(hashlib.sha256(content).hexdigest() == manifest["sha256"][name], f"{name}: bad SHA-256")
+def is_part_of_a_frame(content: bytes) -> bool:
+    stream = zstandard.ZstdDecompressor().decompressobj()
+    try:
+        for start in range(0, len(content), 1024):
+            stream.decompress(content[start : start + 1024])
+    except zstandard.ZstdError:
+        return False
+    return not stream.eof
+
+
+def read_fields(path: Path) -> tuple[dict[str, Any], str]:
+    """Those of a manifest, and its SHA-256."""
+
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        require(len(dict(pairs)) == len(pairs), "a field appears twice")
+        return dict(pairs)
+
+    content = read_file(path, 2**24)
+    require(len(content) <= 2**24, f"{path} is too long")
+    require_arrival(path, content, False)
+    require(json.detect_encoding(content) == "utf-8", f"{path} has a byte-order mark or UTF-16")
+    try:
+        fields = json.loads(text := content.decode().rstrip("\0 \r\n"), object_pairs_hook=unique)
+    except json.JSONDecodeError as error:
+        require_arrival(path, content, error.pos == len(text) or "Unterminated" in error.msg)
+        raise ValueError(f"{path} is not JSON: {error}") from error
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"{path}: {error}") from error
+    require(type(fields) is dict and b"\0" not in content, f"{path} is not a JSON object")
+    require_field(fields, "format", fields.get("format") == FORMAT, FORMAT)
+    return fields, hashlib.sha256(content).hexdigest()
+
+
+def require_only(manifest: dict[str, Any], own: list[str], proved: dict[str, object]) -> None:
+    """Any other field may only repeat a part of what is proved."""
+    for name in sorted(manifest.keys() - {*own, "format", "ratio", "sha256", "comment", "note"}):
+        is_true = name in proved and repr(manifest[name]) == repr(proved[name])
+        require_field(
+            manifest, name, is_true, json.dumps(proved[name]) if name in proved else "absent"
+        )
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    """Its fields, and its own SHA-256 as `digest`."""
+    manifest, digest = read_fields(folder / "manifest.json")
+    if type(version := manifest.get("version")) is int and (version == 2 or version > 3):
+        raise CannotCheckError(f"this program reads versions 1 and 3, not {version}: {OTHERS}")
+    limits = {"version": (1, 3), "dimension": (2, 6), "states": (1, 2**60)}
+    limits |= {"shard_states": (1, 2**18), "file_shards": (1, 1024)}
+    own = [*limits, "level", "lattice"]
+    if version == 1:
+        own = [name for name in own if name not in ("lattice", "file_shards")]
+    require_only(manifest, own, {"side": "upper"})
+    if version == 1:
+        manifest |= {"lattice": HYPERCUBIC, "file_shards": 1}
+    for name, (low, high) in limits.items():
+        holds = type(manifest.get(name)) is int and low <= manifest[name] <= high
+        require_field(manifest, name, holds, f"an integer from {low} to {high}")
+    lattice, dimension, names = manifest.get("lattice"), manifest["dimension"], (HYPERCUBIC, *NAMED)
+    require_field(manifest, "lattice", lattice in names, " or ".join(names))
+    holds = lattice == HYPERCUBIC or dimension == NAMED[manifest["lattice"]][0]
+    require_field(manifest, "dimension", holds, f"that of the {lattice} lattice")
+    levels = ["plain", "tail"] if (lattice, dimension) == (HYPERCUBIC, 2) else ["plain"]
+    require_field(manifest, "level", manifest.get("level") in levels, " or ".join(levels))
+    require_field(manifest, "ratio", re.fullmatch(FRACTION, str(manifest.get("ratio"))), "p/q")
+    files = 2 - (-manifest["states"] // (manifest["shard_states"] * manifest["file_shards"]))
+    holds = type(manifest.get("sha256")) is dict and len(manifest["sha256"]) == files
+    require_field(manifest, "sha256", holds, f"the hashes of {files} files")
+    return manifest | {"digest": digest}
+
+
+def read_hashed(
+    path: Path, manifest: dict[str, Any], limit: int, is_cut_short: Callable[[bytes], bool]
+) -> bytes:
+    require(path.name in manifest["sha256"], f"sha256 must list {path.name}")
+    content = read_file(path, limit)
+    if hashlib.sha256(content).hexdigest() != manifest["sha256"][path.name]:
+        require_arrival(path, content, is_cut_short(content))
+        raise ValueError(f"{path}: SHA-256 differs from the manifest's")
+    require(len(content) <= limit, f"{path} is too long")
     return content
+
+
+def lacks_shards(count: int, content: bytes) -> bool:
+    """Whether a children file of version 3 ends before so many shards do."""
+    end = 0
+    for _ in range(count):
+        end += 8 + int.from_bytes(content[end : end + 8], "little")
+        if end > len(content):
+            return end < len(content) + 2**26  # no shard is longer
+    return False
 
 
 def unpack(content: bytes, name: str, count: int) -> tuple[int, ...]:
@@ -246,7 +328,8 @@ def unpack(content: bytes, name: str, count: int) -> tuple[int, ...]:
 
 
 def read_words(folder: Path, manifest: dict[str, Any], name: str, count: int) -> tuple[int, ...]:
-    return unpack(read_hashed(folder, manifest, name, 8 * count), name, count)
+    content = read_hashed(folder / name, manifest, 8 * count, lambda part: len(part) < 8 * count)
+    return unpack(content, name, count)
 
 
 def read_shards(folder: Path, manifest: dict[str, Any], width: int) -> Iterator[tuple[int, ...]]:
@@ -257,7 +340,8 @@ def read_shards(folder: Path, manifest: dict[str, Any], width: int) -> Iterator[
         counts = [width * min(size, states - at) for at in range(start, states, size)[:shards]]
         header = 8 if manifest["version"] == 3 else 0
         limit = sum(header + 9 * count + 1024 for count in counts)
-        content, end = read_hashed(folder, manifest, name, limit), 0
+        is_cut_short = partial(lacks_shards, len(counts)) if header else is_part_of_a_frame
+        content, end = read_hashed(folder / name, manifest, limit, is_cut_short), 0
         for count in counts:
             at = end + header
             end = at + int.from_bytes(content[end:at], "little") if header else len(content)
@@ -325,7 +409,7 @@ def main(arguments: list[str]) -> int:
 def judge(path: Path) -> tuple[int, str]:
     folders = [each for each in (path, path / "certificate") if (each / "manifest.json").exists()]
     if len(folders) != 1:
-        raise CannotCheckError(f"{path} holds {len(folders)} certificates, and should hold one")
+        raise CannotCheckError(f"{path} must hold one manifest.json, but holds {len(folders)}")
     folder, stamp = folders[0], (folders[0] / "manifest.json").stat().st_mtime_ns
     try:
         manifest = read_manifest(folder)

@@ -32,11 +32,19 @@ UP = Context(prec=24, rounding=ROUND_CEILING)
 ZERO, ONE = Decimal(0), Decimal(1)
 LAST_ARC, NO_PORTS, HEAD = 2, (0, 0), (0, 0)
 SEARCH_ROUNDS, SEARCH_CEILING = 100_000, 10**12
+FORMAT = "sawbound-certificate"
+FRACTION = "[0-9]{1,99}/[1-9][0-9]{0,98}"
+# How the pointers of Git LFS and git-annex begin, and a server's error pages.
+STAND_IN = rb'(?i)version https:|\S*/annex/|\s*<[!?a-z]|[45]\d\d\b|not found|\{\s*"(message|error)"'
 SECONDS_BETWEEN_REPORTS = 3
 
 
 class RejectedError(Exception):
     """The certificate does not prove its claim."""
+
+
+class CannotCheckError(Exception):
+    """It says nothing about whether the certificate is valid."""
 
 
 class Step(NamedTuple):
@@ -239,42 +247,103 @@ def best_moves(state: State, tree: Tree, strip: Strip, manifest: dict[str, Any])
     return total
 
 
-def read_manifest(folder: Path) -> dict[str, Any]:
-    """Its fields, and its own SHA-256 as `digest`."""
+def require_field(manifest: dict[str, Any], name: str, holds: object, rule: str) -> None:
+    found = f"not {json.dumps(manifest[name]):.80}" if name in manifest else "but is missing"
+    require(holds, f"{name} must be {rule}, {found}")
+
+
+def require_arrival(path: Path, content: bytes, is_cut_short: bool) -> None:
+    """Of a file that is not the one promised. What only stands in for it proves nothing wrong."""
+    if is_cut_short or not any(content[-512:]):
+        raise CannotCheckError(f"{path} has not arrived: it is empty or cut short")
+    if re.match(STAND_IN if path.suffix == ".json" else STAND_IN + rb"|[ -~\s]{8,}\Z", content):
+        raise CannotCheckError(
+            f"{path} has not arrived: it is a pointer or a page, {content[:40]!r}"
+        )
+
+
+def read_file(path: Path, limit: int) -> bytes:
+    """All of it, unless it is well over the limit."""
+    if not path.is_file():
+        raise CannotCheckError(f"{path} has not arrived: it is missing, or is no regular file")
+    with path.open("rb") as file:
+        return file.read(min(path.stat().st_size, limit + 512))
+
+
+def is_part_of_a_frame(content: bytes) -> bool:
+    stream = zstandard.ZstdDecompressor().decompressobj()
+    try:
+        for start in range(0, len(content), 1024):
+            stream.decompress(content[start : start + 1024])
+    except zstandard.ZstdError:
+        return False
+    return not stream.eof
+
+
+def read_fields(path: Path) -> tuple[dict[str, Any], str]:
+    """Those of a manifest, and its SHA-256."""
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         require(len(dict(pairs)) == len(pairs), "a field appears twice")
         return dict(pairs)
 
-    content = (folder / "manifest.json").read_bytes()
-    is_plain = json.detect_encoding(content) == "utf-8"
-    require(is_plain, "manifest.json has a byte-order mark or UTF-16")
+    content = read_file(path, 2**24)
+    require(len(content) <= 2**24, f"{path} is too long")
+    require_arrival(path, content, False)
+    require(json.detect_encoding(content) == "utf-8", f"{path} has a byte-order mark or UTF-16")
     try:
-        manifest: dict[str, Any] = json.loads(content, object_pairs_hook=unique)
+        fields = json.loads(text := content.decode().rstrip("\0 \r\n"), object_pairs_hook=unique)
+    except json.JSONDecodeError as error:
+        require_arrival(path, content, error.pos == len(text) or "Unterminated" in error.msg)
+        raise RejectedError(f"{path} is not JSON: {error}") from error
     except (ValueError, RecursionError) as error:
-        raise RejectedError(f"manifest.json is not JSON: {error}") from error
-    require(type(manifest) is dict, "manifest.json is not an object")
-    require(manifest.get("format") == "sawbound-certificate", "not a sawbound certificate")
-    require(manifest.get("method") == "strips", "bad method")
+        raise RejectedError(f"{path}: {error}") from error
+    require(type(fields) is dict and b"\0" not in content, f"{path} is not a JSON object")
+    require_field(fields, "format", fields.get("format") == FORMAT, FORMAT)
+    return fields, hashlib.sha256(content).hexdigest()
+
+
+def require_only(manifest: dict[str, Any], own: list[str], proved: dict[str, object]) -> None:
+    """Any other field may only repeat a part of what is proved."""
+    for name in sorted(manifest.keys() - {*own, "format", "ratio", "sha256", "comment", "note"}):
+        is_true = name in proved and repr(manifest[name]) == repr(proved[name])
+        require_field(
+            manifest, name, is_true, json.dumps(proved[name]) if name in proved else "absent"
+        )
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    """Its fields, and its own SHA-256 as `digest`."""
+    manifest, digest = read_fields(folder / "manifest.json")
+    version, is_of_strips = manifest.get("version"), manifest.get("method") == "strips"
+    if type(version) is int and (version > 3 or (version in (1, 3) and not is_of_strips)):
+        raise CannotCheckError(f"this program reads version 2, of strips, not version {version}")
+    require_field(manifest, "method", is_of_strips, '"strips"')
     limits = {"version": (2, 2), "width": (2, 24), "reach": (1, 127), "outer_gap": (1, 127)}
-    limits |= {"middle_gap": (1, 127), "states": (1, 2**28), "nodes": (1, 2**28)}
+    limits |= {"middle_gap": (1, 127), "states": (1, 2**31 - 1), "nodes": (1, 2**34)}
+    proved = {"dimension": 2, "lattice": "hypercubic", "level": "strips", "side": "upper"}
+    require_only(manifest, [*limits, "method", "x"], proved)
     for name, (low, high) in limits.items():
-        require(type(manifest.get(name)) is int and low <= manifest[name] <= high, f"bad {name}")
+        holds = type(manifest.get(name)) is int and low <= manifest[name] <= high
+        require_field(manifest, name, holds, f"an integer from {low} to {high}")
     for name in ("outer_gap", "middle_gap"):
-        require(manifest[name] <= manifest["reach"], f"{name} exceeds the reach")
+        require_field(manifest, name, manifest[name] <= manifest["reach"], "at most the reach")
     for name in ("x", "ratio"):
-        text, fraction = manifest.get(name), "[0-9]{1,99}/[1-9][0-9]{0,98}"
-        require(type(text) is str and re.fullmatch(fraction, text), f"bad {name}")
-    require(Fraction(1, 100) <= Fraction(manifest["x"]) <= Fraction(1, 2), "x is out of range")
-    digests = manifest.get("sha256")
-    require(type(digests) is dict and list(digests) == ["tree.zst"], "bad sha256")
-    return manifest | {"digest": hashlib.sha256(content).hexdigest()}
+        require_field(manifest, name, re.fullmatch(FRACTION, str(manifest.get(name))), "p/q")
+    holds = Fraction(1, 100) <= Fraction(manifest["x"]) <= Fraction(1, 2)
+    require_field(manifest, "x", holds, "from 1/100 to 1/2")
+    holds = type(manifest.get("sha256")) is dict and list(manifest["sha256"]) == ["tree.zst"]
+    require_field(manifest, "sha256", holds, "the hash of tree.zst")
+    return manifest | {"digest": digest}
 
 
 def read_planes(folder: Path, manifest: dict[str, Any]) -> bytes:
-    packed, size = (folder / "tree.zst").read_bytes(), 5 * manifest["nodes"]
-    digest = hashlib.sha256(packed).hexdigest()
-    require(digest == manifest["sha256"]["tree.zst"], "tree.zst: bad SHA-256")
+    path, size = folder / "tree.zst", 5 * manifest["nodes"]
+    packed = read_file(path, limit := 2 * size + 1024)
+    if hashlib.sha256(packed).hexdigest() != manifest["sha256"]["tree.zst"]:
+        require_arrival(path, packed, is_part_of_a_frame(packed))
+        raise RejectedError(f"{path}: SHA-256 differs from the manifest's")
+    require(len(packed) <= limit, f"{path} is too long")
     try:
         require(zstandard.frame_content_size(packed) in (size, -1), "tree.zst: wrong size")
         planes = zstandard.ZstdDecompressor().decompress(packed, max_output_size=size)
@@ -348,7 +417,7 @@ def main(arguments: list[str]) -> int:
     try:
         code, verdict = judge(Path(arguments[0]))
         print(verdict.encode("ascii", "backslashreplace").decode(), flush=True)
-    except (OSError, MemoryError) as error:
+    except (CannotCheckError, OSError, MemoryError) as error:
         print(f"error: {str(error) or 'out of memory'}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
@@ -363,10 +432,13 @@ def judge(folder: Path) -> tuple[int, str]:
         claim, _ = check(folder, manifest)
     except RejectedError as error:
         if (folder / "manifest.json").stat().st_mtime_ns != stamp:
-            raise OSError(f"{folder} was replaced during the check") from error
+            raise CannotCheckError(f"{folder} was replaced during the check") from error
         return 1, f"REJECTED: {error}"
     whole, decimals = divmod(math.ceil(claim * 10**12), 10**12)
-    return 0, f"VERIFIED: mu <= {whole}.{decimals:012d} by {folder}, SHA-256 {manifest['digest']}"
+    return 0, (
+        f"VERIFIED: mu <= {whole}.{decimals:012d} (width {manifest['width']}, x = {manifest['x']})"
+        f" by {folder}, SHA-256 {manifest['digest']}"
+    )
 
 
 if __name__ == "__main__":

@@ -9,9 +9,13 @@ from ...storage.machine.errors import SawboundError
 from .verdict import RejectedError
 
 
+class EndsTooSoonError(RejectedError):
+    """A file is shorter than it must be."""
+
+
 @contextmanager
 def blaming(path: Path) -> Iterator[None]:
-    """A missing file is the certificate's fault. One that we cannot read may well be right."""
+    """Without a file nothing is proved. `engine/received` reports that as no verdict at all."""
     try:
         yield
     except FileNotFoundError as error:
@@ -36,3 +40,8 @@ def read_bounded(path: Path, limit: int) -> bytes:
         raise RejectedError(f"{path}: {size} bytes, but at most {limit} are possible")
     with blaming(path), path.open("rb") as file:
         return file.read(size)
+
+
+def require_hash(path: Path, found: str, promised: str) -> None:
+    if found != promised:
+        raise RejectedError(f"{path}: SHA-256 differs from the manifest's: one of them was changed")

@@ -10,6 +10,10 @@ MANIFEST = "manifest.json"
 SUFFIXES = (".keys", ".chosen", ".v")
 
 
+class NoCertificateError(SawboundError):
+    """The name means none."""
+
+
 class Location(NamedTuple):
     path: Path  # a certificate's folder, or the prefix of three files
     is_folder: bool
@@ -47,7 +51,7 @@ def locate(name: str | os.PathLike[str]) -> Location:
     )
     if not found:
         lack = f"no {MANIFEST}, and no PREFIX.keys" if _status(path) else "no such file or folder"
-        raise SawboundError(f"{text}: no certificate here ({lack})")
+        raise NoCertificateError(f"{text}: no certificate here ({lack})")
     if len(found) > 1:
         names = " or ".join(str(each.files[0]) for each in found)
         raise SawboundError(f"{text} could mean more than one certificate: name {names}")

@@ -4,8 +4,7 @@ import codecs
 import hashlib
 import json
 import re
-import reprlib
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, TypeVar
@@ -18,13 +17,14 @@ Parsed = TypeVar("Parsed")
 
 _MAX_BYTES = 1 << 24  # and more in proportion to the keys, so that no size is out of reach
 _BYTE_ORDER_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+_OF_EVERY_KIND = ("format", "version", "ratio", "sha256", "comment", "note")
 _MAX_CONTAINERS = 200  # a manifest needs two; millions would exhaust the parser's memory
 
 
 def read_fields(path: Path, parse: Callable[[Fields, str], Parsed]) -> Parsed:
     """`parse` gets the fields of a manifest of any version, and the SHA-256 of its bytes."""
     keys = path.with_name("keys")
-    content = read_bounded(path, _MAX_BYTES + (file_size(keys) // 4096 if keys.exists() else 0))
+    content = read_bounded(path, _MAX_BYTES + (file_size(keys) // 4096 if keys.is_file() else 0))
     try:
         fields = _fields(content)
         integer_field(fields, "version", 1, 2**31)
@@ -48,8 +48,9 @@ def _fields(content: bytes) -> Fields:
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         raise ValueError(f"not valid JSON at {place}" if content else "it is empty") from error
-    if not isinstance(fields, dict) or fields.get("format") != "sawbound-certificate":
+    if not isinstance(fields, dict):
         raise ValueError("not the manifest of a sawbound certificate")
+    choice_field(fields, "format", ["sawbound-certificate"])
     return fields
 
 
@@ -61,22 +62,67 @@ def _short(digits: str) -> int:
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     # Another reader could take the other copy, and so see another claim.
-    fields = dict(pairs)
-    if len(fields) != len(pairs):
-        raise ValueError("a field appears twice")
+    fields = {}
+    for name, value in pairs:
+        if name in fields:
+            raise ValueError(f"the field {_spelt(name)} appears twice")
+        fields[name] = value
     return fields
+
+
+def require_only(fields: Fields, own: Collection[str], **proved: object) -> None:
+    """A reader of the manifest must see no other claim than the one that is checked.
+
+    So any field but the kind's `own` may only repeat a part of what is `proved`.
+    """
+    for name, value in fields.items():
+        if name in proved:
+            choice_field(fields, name, [proved[name]])
+        elif name not in own and name not in _OF_EVERY_KIND:
+            version = fields["version"]
+            raise ValueError(f"version {version} has no field {_spelt(name)}, here {_spelt(value)}")
+
+
+def choice_field(fields: Fields, name: str, choices: Collection[Parsed], where: str = "") -> Parsed:
+    for choice in choices:
+        if type(fields.get(name)) is type(choice) and fields[name] == choice:
+            return choice
+    raise _wrong(fields, name, f"be {' or '.join(map(_spelt, choices))} {where}".rstrip())
 
 
 def integer_field(fields: Fields, name: str, low: int, high: int) -> int:
     value = fields.get(name)
     if type(value) is not int or not low <= value <= high:
-        found = reprlib.repr(value)
-        raise ValueError(f"{name} must be an integer from {low} to {high}, not {found}")
+        raise _wrong(fields, name, f"be an integer from {low} to {high}")
     return value
 
 
 def fraction_field(fields: Fields, name: str) -> Fraction:
     text = fields.get(name)
     if not isinstance(text, str) or not re.fullmatch("[0-9]{1,99}/[1-9][0-9]{0,98}", text):
-        raise ValueError(f"{name} must be a fraction p/q, not {reprlib.repr(text)}")
+        raise _wrong(fields, name, "be a fraction p/q")
     return Fraction(text)
+
+
+def hashes_field(fields: Fields, files: Iterable[str], in_words: str) -> dict[str, str]:
+    """`files` is read only as far as the manifest lists them."""
+    hashes, count = fields.get("sha256"), 0
+    for file in files:
+        count += 1
+        if not isinstance(hashes, dict) or file not in hashes:
+            raise _wrong(fields, "sha256", f"list {in_words}")
+        if not isinstance(hashes[file], str) or not re.fullmatch("[0-9a-f]{64}", hashes[file]):
+            raise ValueError(f"sha256 of {file} must be 64 hex digits, not {_spelt(hashes[file])}")
+    if not isinstance(hashes, dict) or len(hashes) != count:
+        raise _wrong(fields, "sha256", f"list {in_words} only")
+    return hashes
+
+
+def _wrong(fields: Fields, name: str, rule: str) -> ValueError:
+    found = f"not {_spelt(fields[name])}" if name in fields else "but is missing"
+    return ValueError(f"{name} must {rule}, {found}")
+
+
+def _spelt(value: object) -> str:
+    text = json.dumps(list(value) if isinstance(value, dict) else value)
+    return text if len(text) <= 80 else f"{text[:77]}..."

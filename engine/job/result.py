@@ -11,11 +11,13 @@ import numpy as np
 import xxhash
 from numpy.typing import NDArray
 
+from ...storage.checkpoint import has_checkpoint
 from ...storage.data_folder import DataFile
 from ...storage.files import map_file
 from ...storage.machine.errors import DamagedFileError, SawboundError
 from ...storage.machine.units import counted
 from ..checker.bound import Side, statement
+from ..checker.location import MANIFEST
 from ..checker.verdict import RejectedError
 from ..lattices import lattice_of
 from ..proving.saved_proof import read_evidenced, read_with_evidence
@@ -54,6 +56,12 @@ class Result:
         proved, states = statement(self.side, self.decimal), counted(self.state_count, "state")
         return f"<Result {self.directory}: {proved}{self._lattice.aside}, {states}>"
 
+    @property
+    def certificate(self) -> Path:
+        """Its folder, as long as that still holds this result's certificate."""
+        self._read(MANIFEST, DataFile.check)
+        return self._files[MANIFEST].path.parent
+
     @cached_property
     def states(self) -> NDArray[np.int64]:
         """The keys of the automaton's states, increasing. A state's id is its position here."""
@@ -78,7 +86,7 @@ class Result:
         try:
             return read(self._files[name])
         except (DamagedFileError, RejectedError) as error:
-            latest = read_state(self._root).proof
+            latest = read_state(self._root).proof if has_checkpoint(self._root) else None
             if latest and latest.sha256 != self.sha256:
                 raise SawboundError(
                     f"this result was superseded: {self._root} now holds a certificate of"
@@ -120,8 +128,15 @@ def best_so_far(directory: Path) -> Result | None:
 
 
 def open_run(directory: PathName) -> Result:
-    """The last bound proved in a run directory. It changes nothing, and works beside a live run."""
+    """The last bound proved in a run directory. It changes nothing, and works beside a live run.
+
+    A certificate without its run is checked first, as by `verify`, and may be rejected.
+    """
     root = read_path(directory)
+    if not has_checkpoint(root):
+        from ..received.result import checked_result  # it builds on this module
+
+        return checked_result(root)
     if result := _result_of(root, read_evidenced(root)):
         return result
     raise SawboundError(f"{root} has proved no bound yet: `sawbound resume` continues it")

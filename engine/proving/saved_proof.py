@@ -3,18 +3,17 @@
 This notices a lost, swapped or edited file. Only `verify` makes the proof itself again.
 """
 
-import hashlib
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
-from ...storage.files import CHUNK_BYTES
 from ...storage.machine.errors import SawboundError
-from ..checker.location import MANIFEST
+from ..checker.location import MANIFEST, Location
 from ..checker.manifest import fraction_field, read_fields
 from ..checker.verdict import RejectedError
 from ..job.state import CurvePoint, Proof, RunState, read_state
 from ..lattices import HYPERCUBIC
+from ..received.arrival import absence, sha256_of, what_did_not_arrive
 
 _ALWAYS_HASHED_BYTES = 64 << 20
 
@@ -70,9 +69,9 @@ def confirm_proof(saved: RunState) -> str | None:
         ):
             return f"the checkpoint disagrees with {manifest}"
         if changed := _changed_file(proof, fields["sha256"]):
-            return f"{changed} has changed since it was checked"
+            return absence(changed) or f"{changed} has changed since it was checked"
     except RejectedError as error:
-        return str(error)
+        return what_did_not_arrive(Location(manifest.parent, True), error) or str(error)
     except OSError as error:
         return f"{error.filename}: {error.strerror}"
     proof.bound = proof.proved.decimal
@@ -95,20 +94,13 @@ def _changed_file(proof: Proof, hashes: dict[str, str]) -> Path | None:
     is_small = sum(file.size for file in proof.files.values()) <= _ALWAYS_HASHED_BYTES
     for name, digest in hashes.items():
         path = manifest.with_name(name)
-        status = path.stat()
-        if name not in proof.files or status.st_size != proof.files[name].size:
+        if name not in proof.files or not path.exists():
             return path
-        if (is_small or status.st_mtime_ns > sealed) and _sha256_of(path) != digest:
+        if (status := path.stat()).st_size != proof.files[name].size:
+            return path
+        if (is_small or status.st_mtime_ns > sealed) and sha256_of(path) != digest:
             return path
     return None
-
-
-def _sha256_of(path: Path) -> str:
-    digest = hashlib.sha256()
-    with path.open("rb") as file:
-        while chunk := file.read(CHUNK_BYTES):
-            digest.update(chunk)
-    return digest.hexdigest()
 
 
 def _identity(proof: Proof | None) -> tuple[str, list[str]] | None:

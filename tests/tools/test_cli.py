@@ -141,7 +141,7 @@ def test_verify_a_copied_certificate_and_a_tampered_one(finished, tmp_path):
     report = sawbound("verify", copy, "--json").json
     assert (report["bound"], report["verified"]) == (result.decimal, True)
     assert sawbound("verify", copy, "--dim", 3).code == 1
-    (copy / "weights").write_bytes((copy / "weights").read_bytes()[:-8])
+    (copy / "weights").write_bytes((copy / "weights").read_bytes()[::-1])
     rejected = sawbound("verify", copy, "--json")
     assert (rejected.code, rejected.json["verified"], rejected.json["bound"]) == (1, False, None)
     assert "weights" in rejected.err

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from ...engine.checker import RejectedError
 from ...engine.checker.kinds import Kind, kind_at
-from ...engine.checker.location import Location, locate
 from ...engine.proving.saved_proof import read_evidenced
+from ...engine.received.finding import opened
 from ...storage.checkpoint import has_checkpoint
 from ...storage.machine.errors import SawboundError
 from ...storage.machine.jit import announcing_compilation
@@ -37,19 +37,15 @@ def _inspect(options: Namespace) -> None:
     if has_checkpoint(options.directory):
         _view(read_evidenced(options.directory).settings.kind, options.directory, None, options)
         return
-    location = _locate(options.directory)
-    # Only a check can tell which state is the tightest.
-    tightest = api.verify(location.files[0]).tightest if options.tightest else None
-    _view(kind_at(location), location.path, tightest, options)
+    path = options.directory
+    with opened(f"{path}/" if path.is_dir() else path) as (location, shown):
+        if not location.is_folder:
+            raise SawboundError(f"{shown} are an export: inspect the run or its certificate folder")
+        # Only a check can tell which state is the tightest.
+        tightest = api.verify(location.files[0]).tightest if options.tightest else None
+        _view(kind_at(location), location.path, tightest, options)
 
 
 def _view(kind: Kind, path: Path, tightest: int | None, options: Namespace) -> None:
     """Each kind has a folder in `views`. `path` is a run directory, or else a certificate's."""
     import_module(f"..views.{kind.name}.view", __package__).show(path, tightest, options)
-
-
-def _locate(path: Path) -> Location:
-    location = locate(f"{path}/" if path.is_dir() else path)
-    if not location.is_folder:
-        raise SawboundError(f"{location} are an export: inspect the run or its certificate folder")
-    return location

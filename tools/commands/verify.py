@@ -3,12 +3,15 @@
 from argparse import Namespace
 from contextlib import closing, suppress
 from functools import partial
+from importlib.metadata import version
 
 from ...engine.checker import RejectedError, Verdict
 from ...engine.checker.bound import Bound
 from ...engine.checker.kinds import kind_at
-from ...engine.checker.location import Location, locate
+from ...engine.checker.location import Location
 from ...engine.lattices import lattice_of
+from ...engine.received.arrival import has_foreign_line_endings
+from ...engine.received.finding import opened
 from ...storage.machine.errors import SawboundError
 from ...storage.machine.shortages import outside_cause
 from ...storage.machine.units import counted
@@ -19,17 +22,22 @@ from .failures import EXIT_REJECTED
 
 def verify(options: Namespace) -> int:
     try:
-        location = locate(options.path)
-        verdict = _check(options, location)
+        with opened(options.path) as (location, shown):
+            verdict = _check(options, location)
+            if location.is_folder and has_foreign_line_endings(location.files[0]):
+                warn(
+                    f"{shown.files[0]} has other line endings than sawbound writes,"
+                    " so its SHA-256 may not be the published one"
+                )
     except RejectedError as rejection:
-        place = "" if str(location.path) in str(rejection) else f" (in {location})"
+        place = "" if str(shown.path) in str(rejection) else f" (in {shown})"
         warn(f"REJECTED: {rejection}{place}")
         _report_failure(options, str(rejection), is_rejected=True)
         return EXIT_REJECTED
     except Exception as error:
         _report_failure(options, outside_cause(error) or "internal error", is_rejected=False)
         raise
-    _report(options, verdict, location)
+    _report(options, verdict, shown)
     return 0
 
 
@@ -38,7 +46,7 @@ def _check(options: Namespace, location: Location) -> Verdict:
 
     with closing(ProgressDisplay()) as display, announcing_compilation(display.note):
         return api.verify(
-            options.path,
+            location.files[0],
             threads=options.threads,
             memory=options.memory,
             sha256=options.sha256,
@@ -65,11 +73,18 @@ def _report(options: Namespace, verdict: Verdict, location: Location) -> None:
     if options.json:
         say_json(
             {"bound": verdict.bound, **vars(verdict), "ratio": proved.fraction}
-            | {"verified": True, "checked": str(location.files[0])}
+            | {"verified": True, "checked": str(location.files[0]), "version": version("sawbound")}
         )
         return
     say(
         f"VERIFIED: {proved} {lattice_of(verdict.dimension, verdict.lattice).place}"
         f" (ratio {proved.fraction}, {counted(verdict.states, 'state')}, {verdict.level} level)"
     )
-    say_fields({"checked": str(location), "sha256": verdict.sha256})
+    say_fields(
+        {
+            "checked": str(location),
+            "parameters": " ".join(f"{name}={value}" for name, value in verdict.parameters.items()),
+            "sha256": verdict.sha256,
+            "program": f"sawbound {version('sawbound')}",
+        }
+    )

@@ -73,6 +73,11 @@ def check_source(
         tightest,
         source.sha256,
         source.lattice,
+        parameters={
+            "lattice": source.lattice,
+            "dimension": source.dimension,
+            "level": source.level,
+        },
     )
 
 

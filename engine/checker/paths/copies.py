@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from ....storage.machine.errors import DiskFullError
 from ....storage.machine.mapping import reserve
-from ..files import blaming, file_size
+from ..files import EndsTooSoonError, blaming, file_size
 from ..verdict import RejectedError
 
 _PIECE_BYTES = 1 << 23
@@ -43,7 +43,7 @@ class Scratch:
                     return _mapped(file, size)
         raise DiskFullError(
             f"cannot check: there is no room for a private copy of {size:,} bytes in the memory"
-            f" budget, in {self._folder} or in TMPDIR"
+            f" budget, in {self._folder} or in TMPDIR ({tempfile.gettempdir()})"
         )
 
 
@@ -53,7 +53,8 @@ class Copy:
     def __init__(self, path: Path, dtype: str, count: int, scratch: Scratch) -> None:
         size, expected = file_size(path), count * np.dtype(dtype).itemsize
         if size != expected:
-            raise RejectedError(f"{path}: {size} bytes, expected {expected}")
+            fault = EndsTooSoonError if size < expected else RejectedError
+            raise fault(f"{path}: {size} bytes, expected {expected}")
         self._path, self._bytes = path, scratch.zeros(size)
         self.array: NDArray[Any] = self._bytes.view(dtype)
         self.array.flags.writeable = False
@@ -72,7 +73,7 @@ class Copy:
         with blaming(self._path), self._path.open("rb") as file:
             file.seek(start)
             if file.readinto(piece) != len(piece):
-                raise RejectedError(f"{self._path}: it ends too soon")
+                raise EndsTooSoonError(f"{self._path}: it ends too soon")
         yield
 
 

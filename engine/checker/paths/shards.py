@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..files import blaming, file_size, read_bounded
+from ..files import EndsTooSoonError, blaming, file_size, read_bounded
 from ..verdict import RejectedError
 from .copies import Scratch
 from .manifest import Manifest, children_name
@@ -88,7 +88,7 @@ class PackedShards(BareShards):
                     )
                 content = file.read(length)
                 if len(header) + len(content) != _LENGTH_BYTES + length:
-                    raise RejectedError(f"{path}: it ends before shard {shard} does")
+                    raise EndsTooSoonError(f"{path}: it ends before shard {shard} does")
                 digest.update(header)
                 digest.update(content)
                 start += _LENGTH_BYTES

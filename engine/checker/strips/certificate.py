@@ -12,10 +12,19 @@ from numpy.typing import NDArray
 
 from ....storage.machine.intrinsics import int_at
 from ....storage.machine.jit import kernel
-from ..files import read_bounded
-from ..manifest import Fields, fraction_field, integer_field, read_fields
+from ..bound import UPPER
+from ..files import read_bounded, require_hash
+from ..manifest import (
+    Fields,
+    choice_field,
+    fraction_field,
+    hashes_field,
+    integer_field,
+    read_fields,
+    require_only,
+)
 from ..transfer.sizes import MOST_WIDTH
-from ..verdict import RejectedError
+from ..verdict import HYPERCUBIC, RejectedError
 from .inequality import Weights
 from .keys import MOST_ARCS, Keys, leans_left, place_of
 from .parameters import LEAST_WIDTH, MOST_REACH, MOST_STATES, Parameters
@@ -45,7 +54,7 @@ class Manifest(NamedTuple):
     states: int
     nodes: int
     ratio: Fraction
-    tree_sha256: object
+    tree_sha256: str
     sha256: str
 
 
@@ -54,10 +63,10 @@ def read_manifest(folder: Path) -> Manifest:
 
 
 def _parse(fields: Fields, sha256: str) -> Manifest:
-    if (fields["version"], fields.get("method")) != (2, "strips"):
-        raise ValueError("version 2 is for the method strips only")
-    if "lattice" in fields:
-        raise ValueError("strips are for the square lattice, and name no other")
+    choice_field(fields, "version", [2])
+    choice_field(fields, "method", ["strips"])
+    own = "method", *Parameters._fields, "states", "nodes"
+    require_only(fields, own, dimension=2, lattice=HYPERCUBIC, level="strips", side=UPPER)
     width = integer_field(fields, "width", LEAST_WIDTH, MOST_WIDTH)
     x = fraction_field(fields, "x")
     if not Fraction(1, 100) <= x <= Fraction(1, 2):
@@ -66,19 +75,23 @@ def _parse(fields: Fields, sha256: str) -> Manifest:
     gaps = (integer_field(fields, name, 1, reach) for name in ("outer_gap", "middle_gap"))
     states = integer_field(fields, "states", 1, MOST_STATES)
     nodes = integer_field(fields, "nodes", states, MOST_ARCS * states)
-    hashes = fields.get("sha256")
-    if not isinstance(hashes, dict) or set(hashes) != {TREE}:
-        raise ValueError(f"sha256 must list {TREE}")
+    hashes = hashes_field(fields, [TREE], TREE)
     claim = fraction_field(fields, "ratio")
     return Manifest(Parameters(width, x, reach, *gaps), states, nodes, claim, hashes[TREE], sha256)
 
 
-def read_states(folder: Path, manifest: Manifest, zeros: Allocate) -> tuple[Keys, Weights]:
-    """The keys, increasing from that of the empty state, and their weights."""
+def read_frame(folder: Path, manifest: Manifest) -> bytes:
     path, size = folder / TREE, PLANES * manifest.nodes
     frame = read_bounded(path, size + size // 64 + 1024)
-    if hashlib.sha256(frame).hexdigest() != manifest.tree_sha256:
-        raise RejectedError(f"{path}: SHA-256 differs from the manifest's")
+    require_hash(path, hashlib.sha256(frame).hexdigest(), manifest.tree_sha256)
+    if size > len(frame) * _MOST_COMPRESSION:
+        raise RejectedError(f"{path}: too short for {manifest.nodes} nodes")
+    return frame
+
+
+def read_states(folder: Path, manifest: Manifest, zeros: Allocate) -> tuple[Keys, Weights]:
+    """The keys, increasing from that of the empty state, and their weights."""
+    path, size, frame = folder / TREE, PLANES * manifest.nodes, read_frame(folder, manifest)
     try:
         planes = _decompressed(frame, size, zeros).reshape(PLANES, -1)
     except (zstandard.ZstdError, ValueError) as error:
@@ -94,8 +107,6 @@ def read_states(folder: Path, manifest: Manifest, zeros: Allocate) -> tuple[Keys
 
 
 def _decompressed(frame: bytes, size: int, zeros: Allocate) -> NDArray[np.uint8]:
-    if size > len(frame) * _MOST_COMPRESSION:
-        raise ValueError("it is too short")
     stream, out, done = zstandard.ZstdDecompressor().decompressobj(), zeros(size, np.uint8), 0
     for start in range(0, len(frame), _PIECE_BYTES):
         piece = np.frombuffer(stream.decompress(frame[start : start + _PIECE_BYTES]), np.uint8)

@@ -1,24 +1,20 @@
 """The whole check of a certificate of strips: its states, the tables, and the claim."""
 
-import shutil
-import tempfile
 from contextlib import closing
-from pathlib import Path
 
-from ....storage.machine.budget import INTERPRETER_BYTES, THREAD_BYTES, Budget
-from ....storage.machine.errors import SawboundError
-from ....storage.machine.units import format_size
 from ....storage.machine.workers import Workers
 from ..files import read_bounded
 from ..request import Request
+from ..room import budget_for
 from ..verdict import RejectedError, Verdict
-from .certificate import read_manifest, read_states
+from .certificate import read_frame, read_manifest, read_states
 from .inequality import largest_ratio
 from .moves import weigh_moves
-from .parameters import Parameters
+from .reflections import require_agreement
 from .tables import Tables, compute_tables
 
 _LARGEST_TABLES = 1 << 31  # bytes
+_BYTES_A_STATE = 22  # its key and weight, and its entry and id as a child
 _WORK_A_STATE = 5000  # in the units of `Parameters.work`
 
 
@@ -26,8 +22,9 @@ def check(request: Request) -> Verdict:
     folder, progress, own_tables = request.location.path, request.progress, request.tables
     manifest = read_manifest(folder)
     parameters, states = manifest.parameters, manifest.states
-    scratch = own_tables.parent if own_tables else Path(tempfile.gettempdir())
-    budget = Budget(max(request.memory, INTERPRETER_BYTES + THREAD_BYTES), request.threads, scratch)
+    read_frame(folder, manifest)  # a few bytes that claim many states are invalid on any machine
+    need = parameters.moves_bytes + states * _BYTES_A_STATE
+    need = need if own_tables else max(need, parameters.table_bytes)
     done: list[int] = []  # threads may append at once
     total = states * _WORK_A_STATE + (0 if own_tables else parameters.work)
 
@@ -35,13 +32,13 @@ def check(request: Request) -> Verdict:
         if progress:
             progress(min(sum(done), total) * states // total, states)
 
-    with closing(Workers(budget.threads, report)) as workers:
+    with budget_for(request, need) as budget, closing(Workers(budget.threads, report)) as workers:
         read_states(folder, manifest, budget.zeros)  # damage should not take an hour to notice
         if own_tables:
             tables = Tables.from_bytes(parameters, read_bounded(own_tables, _LARGEST_TABLES))
         else:
-            _require_room(parameters, budget, scratch)
             tables = compute_tables(parameters, budget, workers, done.append)
+        require_agreement(parameters, tables.slices)
         moves = weigh_moves(*tables, budget, workers)
         keys, weights = read_states(folder, manifest, budget.zeros)
         ratio, tightest = largest_ratio(
@@ -61,13 +58,3 @@ def check(request: Request) -> Verdict:
     return Verdict(
         manifest.ratio, states, 2, "strips", tightest, manifest.sha256, parameters=quoted
     )
-
-
-def _require_room(parameters: Parameters, budget: Budget, scratch: Path) -> None:
-    spilt, free = parameters.table_bytes - budget.array_bytes, shutil.disk_usage(scratch).free
-    if spilt > free:
-        raise SawboundError(
-            f"cannot check: the tables of width {parameters.width} need"
-            f" {format_size(parameters.table_bytes)}, but the budget holds"
-            f" {format_size(budget.array_bytes)} and {scratch} has room for {format_size(free)}"
-        )

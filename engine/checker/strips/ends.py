@@ -27,7 +27,7 @@ Tick = Callable[[int], None]  # hears the work of each column
 DOUBLE_ERROR = 1 + 2.0**-30
 LARGEST = 2.0**40  # a sum beyond this is taken to diverge
 # An iteration that gains this factor at each column ends above its limit, as a supersolution must.
-_END_SLACK = 1 + 2.0**-18
+END_SLACK = 1 + 2.0**-18
 _FAR_SLACK = 1 + 2.0**-10
 _MOST_COLUMNS_A_ROW = 200
 _SPAN = 1 << 16  # numbers
@@ -102,7 +102,7 @@ def _end(strip: Strip, ports: int, tick: Tick) -> Cut:
         image.rows[0] = 0
         tick(strip.column_work)
 
-    return _supersolution(strip, step, source, guess, _END_SLACK)
+    return _supersolution(strip, step, source, guess, END_SLACK)
 
 
 def _lefts(strip: Strip, first: Cut, parameters: Parameters, tick: Tick) -> Singles:

@@ -48,7 +48,7 @@ def compute_slice(
         products = _products(strip, cuts, 1, rights).reshape(2, 2, LANES, -1)
         by_gap[gap, :, :, least : long_gap + 1] = np.moveaxis(products, 1, -1)
         frontier.to_next_column()
-        table[gap] *= _rounding_error(strip.width, gap)
+        table[gap] *= rounding_error(strip.width, gap)
         tick(SLICE_COLUMN * strip.column_work)
     by_gap[..., long_gap + 1 :, :] = by_gap[..., long_gap, None, :] * ends.decay[:, None]
     places = LANES * batch + np.arange(LANES)
@@ -132,7 +132,7 @@ def _product(left: Singles, right: Singles) -> Doubles:
     return total
 
 
-def _rounding_error(width: int, middle_gap: int) -> float:
+def rounding_error(width: int, middle_gap: int) -> float:
     """A factor that covers every rounding on the way to an entry (docs/strips-proof.md)."""
     roundings = (middle_gap + 1) * width * (width // 2 + 4) + width + _TERMS + 16
     return 1 + roundings * 2.0**-24 * 1.01

@@ -3,9 +3,11 @@
 import numpy as np
 
 from ....storage.data_folder import Vector
+from ....storage.machine.errors import SawboundError
 from ...checker.strips.ends import Ends, compute_ends
 from ...checker.strips.pairs import compute_slice
 from ...checker.strips.parameters import Parameters
+from ...checker.strips.reflections import require_agreement
 from ...checker.strips.tables import Tables, one_blas_thread
 from ...checker.transfer.frontier import Strip
 from ...job.job import Job
@@ -31,4 +33,10 @@ def tabulate(job: Job, parameters: Parameters) -> Vector:
             slices.append(Vector(table.ravel()))
             job.reached()
     tables = Tables(ends.single, np.array([table.array for table in slices]))
+    try:
+        require_agreement(parameters, tables.slices.reshape(-1, *parameters.slice_shape))
+    except SawboundError as error:
+        state.tabulation = None
+        job.save()
+        raise SawboundError(f"{error}; the same command computes them again") from None
     return job.data.write("tables", np.frombuffer(tables.to_bytes(parameters), np.uint8))

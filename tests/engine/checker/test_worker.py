@@ -115,7 +115,7 @@ def test_the_worker_answers_each_request_and_ignores_signals(worker, certificate
         "level": "tail",
         "lattice": "hypercubic",
         "side": "upper",
-        "parameters": {},
+        "parameters": {"lattice": "hypercubic", "dimension": 2, "level": "tail"},
         "tightest": verdict.tightest,
         "sha256": hashlib.sha256((certificate / "manifest.json").read_bytes()).hexdigest(),
     }

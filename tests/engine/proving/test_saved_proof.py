@@ -87,7 +87,7 @@ def test_lost_evidence_is_said_and_made_again(small, finished, name, loss):
 def test_a_large_certificate_is_hashed_if_it_was_written_to(small, monkeypatch):
     monkeypatch.setattr(saved_proof, "_ALWAYS_HASHED_BYTES", 0)
     path = largest_file(directory := small("run").directory)
-    zero(path)
+    path.write_bytes(path.read_bytes()[::-1])
     os.utime(path, (0, path.with_name("manifest.json").stat().st_mtime + 1))
     with pytest.raises(api.SawboundError, match="weights has changed"):
         api.open_run(directory)

@@ -1,16 +1,22 @@
 """`verify` and `export`: what they checked or wrote, and their exit codes."""
 
 import errno
+import json
 import os
+import re
 import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
-from sawbound.engine.checker.paths import check
+from sawbound import __version__
+from sawbound.engine.checker.paths import check, copies
+from sawbound.storage.machine import budget
 from sawbound.tools.cli import main
 from support.certificates import build, write
-from support.commands import assert_refused, sawbound
+from support.commands import ROOT, assert_refused, sawbound
+from support.kinds import every_version, sample
 
 
 @pytest.fixture(autouse=True)
@@ -21,7 +27,7 @@ def sq(tmp_path, monkeypatch):
 
 def test_an_ambiguous_name_is_refused_and_each_meaning_can_be_named():
     assert sawbound("export", "sq", "sq").code == 0
-    Path("sq.v").write_bytes(b"damaged")
+    Path("sq.v").write_bytes(Path("sq.v").read_bytes()[::-1])
     assert_refused(sawbound("verify", "sq"), "sq/certificate/manifest.json", "sq.keys")
     assert [sawbound("verify", name).code for name in ("sq/", "sq.keys", "sq.v")] == [0, 1, 1]
     assert sawbound("export", "sq", "other").code == 0
@@ -40,7 +46,7 @@ def test_it_says_what_it_checked_and_can_insist_on_it(name, checked):
     assert_refused(sawbound("verify", name, "--sha256", sha256[:8]), "64 hex")
 
 
-@pytest.mark.parametrize("name", ["runs/typo", ".", "x" * 300, "sq/certificate/keys"], ids=len)
+@pytest.mark.parametrize("name", ["runs/typo", ".", "x" * 300, "sq/certificate/key"], ids=len)
 def test_no_certificate_is_not_an_invalid_one(name):
     assert_refused(sawbound("verify", name), name)
     report = sawbound("verify", name, "--json").json
@@ -107,3 +113,46 @@ def test_a_name_that_is_not_utf8(capfdbinary):
     assert main(["verify", name]) == 0
     assert rb"caf\xe9/certificate" in capfdbinary.readouterr().out
     assert Path(sawbound("verify", name, "--json").json["checked"]).exists()
+
+
+@every_version
+def test_it_prints_what_a_paper_must_quote(version):
+    report = sawbound("verify", sample(version, Path("proof")), "--json").json
+    stated = json.loads(Path("proof/manifest.json").read_text()) | {"lattice": "hypercubic"}
+    assert report["parameters"] and report["parameters"].items() <= stated.items()
+    assert version != 2 or {"width", "x"} <= report["parameters"].keys()
+    assert report["version"] == __version__
+    words = sawbound("verify", "proof").out.split()
+    quoted = [f"{name}={value}" for name, value in report["parameters"].items()]
+    assert {*quoted, __version__, report["sha256"]} <= set(words)
+
+
+def test_the_citation_is_of_this_version():
+    lines = (ROOT / "CITATION.cff").read_text().splitlines()
+    assert {"title: sawbound", f"version: {__version__}"} <= set(lines)
+
+
+def no_space(_file, _size):
+    raise OSError(errno.ENOSPC, "No space left on device")
+
+
+@pytest.mark.parametrize("is_known_early", [True, False])
+@every_version
+def test_a_full_temporary_folder_is_named(version, is_known_early, tmp_path, monkeypatch):
+    (folder := tmp_path / "full").mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(folder))
+    monkeypatch.setattr(copies, "_LEAST_MEMORY", 0)
+    monkeypatch.setattr(check, "INTERPRETER_BYTES", 256 << 20)
+    for module in (copies, budget):
+        monkeypatch.setattr(module, "reserve", no_space)
+    if is_known_early:
+        monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=0))
+    code, out, err = sawbound("verify", sample(version, Path("proof")), "--memory", "256M")
+    assert (code, out, err.count("\n")) == (74, "", 1)
+    assert str(folder) in err and re.search(r"need [\d.]+ \w*B|[\d,]+ bytes", err)
+
+
+def test_export_to_a_full_disk(tmp_path, monkeypatch):
+    monkeypatch.setattr("sawbound.tools.exchange_writer.reserve", no_space)
+    code, _, err = sawbound("export", "sq", "out/x")
+    assert code == 74 and str(tmp_path / "out") in err

@@ -194,12 +194,12 @@ def test_wrong_lattice_dimension_or_level(name, tmp_path):
         edit_manifest(write(certificate, tmp_path), **changes)
         assert_both_reject(tmp_path, "malformed key|not one zstd frame")
     for changes, reason in [
-        ({"lattice": name.upper()}, "lattice must be one of"),
-        ({"lattice": [name]}, "lattice must be one of"),
-        ({"lattice": None}, "lattice must be one of"),
+        ({"lattice": name.upper()}, "lattice must be .*fcc"),
+        ({"lattice": [name]}, "lattice must be .*fcc"),
+        ({"lattice": None}, "lattice must be .*fcc"),
         ({"dimension": 5 - certificate.dimension}, "does not have dimension"),
-        ({"level": "tail"}, f"level must be plain on the {name} lattice"),
-        ({"version": 1}, "need version 3"),
+        ({"level": "tail"}, f'level must be "plain" on the {name} lattice'),
+        ({"version": 1}, "version 1 has no field"),
     ]:
         edit_manifest(write(certificate, tmp_path), **changes)
         assert_both_reject(tmp_path, reason)

@@ -74,10 +74,6 @@ def test_bad_framing(name, tmp_path):
 def test_a_file_that_is_not_the_one_hashed(folder):
     (folder / FILE).write_bytes(packed(frames_of(folder / FILE)[::-1]))
     assert_both_reject(folder, f"{FILE}: SHA-256")
-    (folder / FILE).unlink()
-    assert_both_reject(folder, FILE)
-    os.mkfifo(folder / FILE)
-    assert_both_reject(folder, "not a regular file")
 
 
 @pytest.mark.parametrize("memory", [2**30, 0])
@@ -94,6 +90,8 @@ def test_a_shard_that_changes_after_hashing_is_not_judged(folder, memory, monkey
 
 def test_a_huge_file_is_not_read_into_memory(folder):
     verify(folder)
+    with (folder / FILE).open("ab") as file:
+        file.write(b"\1" * 2**13)
     os.truncate(folder / FILE, 2**30)
     tracemalloc.start()
     try:
@@ -122,4 +120,4 @@ def test_version_3_needs_both_fields(folder, field):
 )
 def test_version_1_has_neither(field, tmp_path):
     edit_manifest(write(build(3, "plain", 4), tmp_path), **field)
-    assert_both_reject(tmp_path, "need version 3")
+    assert_both_reject(tmp_path, "version 1 has no field")

@@ -170,7 +170,7 @@ def test_the_infinite_ends_are_bounded_where_they_barely_converge():
 
 
 def test_rounding_is_covered_without_help_from_any_other_slack(monkeypatch):
-    for slack in ("_END_SLACK", "_FAR_SLACK"):
+    for slack in ("END_SLACK", "_FAR_SLACK"):
         monkeypatch.setattr(ends, slack, 1 + 2.0**-28)
     parameters = Parameters(3, Fraction(3, 8), 6, 6, 6)  # this x is not rounded upwards
     tables, strip = tables_of(parameters), exact_strip(3, parameters.x)

@@ -1,0 +1,108 @@
+"""Looking up a pair of arcs in the table, where it may stand in more than one reflection.
+
+Here a port is `2 * column + side`.
+"""
+
+import numpy as np
+
+from ....storage.machine.errors import SawboundError
+from ....storage.machine.jit import helper, inlined, kernel
+from ..transfer.frontier import FLOORS
+from ..transfer.sizes import state_count
+from .ends import END_SLACK, Doubles
+from .pairs import APART, THROUGH, rounding_error
+from .parameters import BOTTOM, TOP, Parameters
+
+_RIGHT_END = 1 << 20  # beyond every column
+# An end gains END_SLACK for each column that a path overhangs it. Where the mean overhang is more
+# than so many widths, the end does not settle in the columns that it is allowed.
+_OVERHANG = 16
+
+
+def table_of(slices: Doubles) -> Doubles:
+    """[side of port 2, middle gap, joining, place of port 1, place of port 4]"""
+    return np.array([np.concatenate(slices[side::2], axis=2) for side in (BOTTOM, TOP)])
+
+
+def require_agreement(parameters: Parameters, slices: Doubles) -> None:
+    """Two reflections share almost no sum, so they test the code and the machine.
+
+    No bound rests on this test: it can only stop a check.
+    """
+    width, gap = parameters.width, parameters.middle_gap
+    factor = rounding_error(width, gap) ** 2 * END_SLACK ** (2 * _OVERHANG * width)
+    floors = FLOORS[np.float32] * state_count(width + 1, 2) * (gap + 3)
+    gaps = parameters.outer_gap, gap, parameters.long_gap
+    low, high = _disagreement(table_of(slices), *gaps, factor, floors)
+    if high:
+        raise SawboundError(
+            f"two reflections of a pair of arcs weigh {low:.9g} and {high:.9g}, but must agree:"
+            " this machine or sawbound has miscalculated the tables, and nothing was judged"
+        )
+
+
+@kernel
+def _disagreement(
+    table: Doubles, outer_gap: int, middle_gap: int, long_gap: int, factor: float, floors: float
+) -> tuple[float, float]:
+    """Two entries of one pair that are too far apart, or zeros. Past the long gap none is exact."""
+    for second in range(2):
+        for first in range(-2 * outer_gap, second):
+            for third in range(second + 1, 2 * middle_gap + 2):
+                for last in range(third + 1, (third | 1) + 2 * long_gap + 1):
+                    for b, c, d in (
+                        (second, third, last),
+                        (third, second, last),
+                        (last, second, third),
+                    ):
+                        if not meet(first, b, c, d):
+                            low, high = entries_of(table, first, b, c, d)
+                            if high > low * factor + floors:
+                                return low, high
+    return 0.0, 0.0
+
+
+@inlined
+def meet(a: int, b: int, c: int, d: int) -> bool:
+    """Whether the arcs a-b and c-d share a port, or interleave round the strip's boundary."""
+    a, b, c, d = _round(a), _round(b), _round(c), _round(d)
+    return a in (c, d) or b in (c, d) or ((a < c) != (b < c)) != ((a < d) != (b < d))
+
+
+@inlined
+def _round(port: int) -> int:
+    """Along the bottom seam to the right, and then back along the top."""
+    return _RIGHT_END - port if port & 1 else port
+
+
+@helper
+def entries_of(table: Doubles, a: int, b: int, c: int, d: int) -> tuple[float, float]:
+    """The least entry among the four reflections of the arcs a-b and c-d, and the largest known."""
+    least, largest = np.inf, 0.0
+    for image in range(4):
+        entry = _entry(
+            table, _image(a, image), _image(b, image), _image(c, image), _image(d, image)
+        )
+        if entry < np.inf:
+            least, largest = min(least, entry), max(largest, entry)
+    return least, largest
+
+
+@inlined
+def _image(port: int, image: int) -> int:
+    return 2 * (port >> 1) * (1 - (image & 2)) + ((port ^ image) & 1)
+
+
+@inlined
+def _entry(table: Doubles, a: int, b: int, c: int, d: int) -> float:
+    a, b, c, d = min(a, b), max(a, b), min(c, d), max(c, d)
+    joining = APART if b < c or d < a else THROUGH
+    first, last = min(a, c), max(b, d)
+    second, third = min(max(a, c), min(b, d)), max(max(a, c), min(b, d))
+    middle = (third >> 1) - (second >> 1)
+    left = 2 * ((second >> 1) - (first >> 1)) + (first & 1)
+    right = 2 * ((last >> 1) - (third >> 1)) + (last & 1)
+    is_listed = middle < table.shape[1] and left < table.shape[3] and right < table.shape[4]
+    if not is_listed or (third & 1 == BOTTOM and right != TOP):
+        return np.inf
+    return float(table[second & 1, middle, joining, left, right])

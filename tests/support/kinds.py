@@ -1,0 +1,32 @@
+"""A small valid certificate of each version, with the slow checker that reads it."""
+
+import shutil
+
+import pytest
+
+from sawbound.tools import referee, strips_referee
+from support import strip_certificates
+from support.certificates import build, write
+
+_STRIP = strip_certificates.Parameters(2, strip_certificates.X, 4, 4, 4)
+_WEIGHTS = {(): 60_000} | {
+    (strip_certificates.Step(shift, True, False),): 9999 * shift for shift in range(1, 5)
+}
+SAMPLES = {
+    1: (lambda folder: write(build(2, "plain", 8), folder), referee),
+    2: (lambda folder: strip_certificates.write(folder, _STRIP, _WEIGHTS), strips_referee),
+    3: (lambda folder: write(build(2, "plain", 8), folder, 5, file_shards=3), referee),
+}
+every_version = pytest.mark.parametrize("version", SAMPLES)
+
+
+def sample(version, folder):
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    return SAMPLES[version][0](folder)
+
+
+def slow_verdict(version, folder, capsys):
+    """The exit code, and all that was printed."""
+    code = SAMPLES[version][1].main([str(folder)])
+    return code, "".join(capsys.readouterr())
