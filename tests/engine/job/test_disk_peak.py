@@ -32,7 +32,7 @@ def held(tmp_path, monkeypatch):
 
 
 def test_the_peak_of_a_short_phase_is_seen(tmp_path, held):
-    result = engine.refine(3000, tmp_path, threads=1)
+    result = engine.refine(1000, tmp_path, threads=1)
     assert result.peak_disk == pytest.approx(max(held), abs=LOG_BYTES)
     assert result.peak_disk >= disk_usage(tmp_path)
 

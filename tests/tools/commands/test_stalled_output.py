@@ -23,6 +23,7 @@ from support.commands import COMMAND
 from support.conditions import METHODS, at_step
 
 HANG_SECONDS = 300  # enough to compile the kernels
+KINDS = ("pipe", "terminal")
 RUN = METHODS["run"][0]
 
 
@@ -54,7 +55,7 @@ class Stalled:
                 return text.replace(b"\0", b"").decode()
 
 
-@pytest.fixture(params=["pipe", "terminal"])
+@pytest.fixture(params=KINDS)
 def stalled(request):
     yield (channel := Stalled(request.param))
     assert os.get_blocking(channel.writer)  # the shell shares it
@@ -102,6 +103,13 @@ def once_waiting(stalled, action):
     return thread
 
 
+def quick_with(kind):
+    """The other kind of reader is left to the slow tests."""
+    kinds = [pytest.param(each, marks=[pytest.mark.slow] * (each != kind)) for each in KINDS]
+    return pytest.mark.parametrize("stalled", kinds, indirect=True)
+
+
+@quick_with("terminal")
 @pytest.mark.parametrize(
     ("words", "result"),
     [
@@ -120,6 +128,7 @@ def test_the_work_ends_though_no_progress_is_taken(command, finished, capsys, wo
     assert result in capsys.readouterr().out
 
 
+@quick_with("pipe")
 @pytest.mark.parametrize("names", ["stderr", "stdout", "stdout stderr"])
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGUSR1, None])
 def test_a_stop_is_not_held_up(command, monkeypatch, capsys, tmp_path, names, number):
@@ -133,6 +142,7 @@ def test_a_stop_is_not_held_up(command, monkeypatch, capsys, tmp_path, names, nu
         assert "cannot write the result" in capsys.readouterr().err
 
 
+@quick_with("terminal")
 @pytest.mark.parametrize("name", ["resume", "verify"])
 def test_a_result_waits_for_its_reader(command, stalled, finished, name):
     result, read = finished(8), []
