@@ -8,11 +8,12 @@ from typing import NamedTuple
 from ...engine.checker import RejectedError
 from ...engine.checker.bound import Side
 from ...engine.checker.kinds import kind_at
-from ...engine.checker.location import MANIFEST, locate
+from ...engine.checker.location import MANIFEST, Location
 from ...engine.checker.manifest import Fields, fraction_field, integer_field, read_fields
 from ...engine.job.state import Measurement
 from ...engine.lattices import SQUARE, Lattice, lattice_of, mismatch
 from ...engine.proving.saved_proof import read_evidenced
+from ...engine.received.finding import opened
 from ...storage.checkpoint import has_checkpoint
 from ...storage.machine.errors import SawboundError
 from ..commands.status_table import runs_in
@@ -80,7 +81,11 @@ def _one_lattice(subjects: list[Subject], named: list[Path]) -> Lattice:
 
 def _read(path: Path, for_convergence: bool) -> Subject:
     if not has_checkpoint(path):
-        claim = _read_claim(path)
+        try:
+            with opened(f"{path}/" if path.is_dir() else path) as found:
+                claim = _read_claim(path, found.location)
+        except RejectedError as error:
+            raise SawboundError(f"the certificate is damaged: {error}") from error
         if for_convergence:
             raise SawboundError(f"{path} is a bare certificate: only a run records its sweeps")
         return claim
@@ -96,18 +101,16 @@ def _read(path: Path, for_convergence: bool) -> Subject:
     return Subject(path, method.lattice, method.side, points, method.family, history)
 
 
-def _read_claim(path: Path) -> Subject:
+def _read_claim(path: Path, location: Location) -> Subject:
     """From the manifest alone: a check may take hours."""
-    location = locate(f"{path}/" if path.is_dir() else path)
     if not location.is_folder:
-        raise SawboundError(f"{location} state no bound: plot the run or its certificate folder")
+        raise SawboundError(
+            f"{path} is an export, with no stated bound: plot the run or its certificate folder"
+        )
 
     def claim(fields: Fields, _sha256: str) -> Subject:
         lattice = lattice_of(fields.get("dimension"), fields.get("lattice"))
         point = integer_field(fields, "states", 1, 2**60), float(fraction_field(fields, "ratio"))
         return Subject(path, lattice, kind_at(location).side, [point])
 
-    try:
-        return read_fields(location.files[0], claim)
-    except RejectedError as error:
-        raise SawboundError(f"the certificate is damaged: {error}") from error
+    return read_fields(location.files[0], claim)

@@ -49,8 +49,10 @@ def test_a_folder_is_drawn_and_what_is_left_out_is_named(plot, finished):
     assert_refused(plot("runs", "--lattice", "fcc")[0], "no run is left")
 
 
-@pytest.mark.parametrize("path", [RECORD, RECORD / "manifest.json", RECORD.parent])
+@pytest.mark.parametrize("path", [RECORD, RECORD / "manifest.json", RECORD.parent, "zip"])
 def test_a_bare_certificate_is_drawn_as_a_claim(plot, path):
+    if path == "zip":
+        path = shutil.make_archive("width14", "zip", RECORD)
     manifest = json.loads((RECORD / "manifest.json").read_text())
     outcome, lines = plot(path)
     (label,) = (label for label in lines if "width14" in label)
