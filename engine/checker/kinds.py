@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import NamedTuple
 
 from ...storage.machine.errors import SawboundError
-from .bound import UPPER, Side
+from .bound import LOWER, UPPER, Side
 from .location import MANIFEST, Location
 from .manifest import Fields, read_fields
 from .request import Request
@@ -17,6 +17,7 @@ class Kind(NamedTuple):
     side: Side
     files: str  # a regular expression for the names of those beside the manifest
     unit: str = ""  # of a check's progress; empty if only the share has a meaning
+    lists_states: bool = True  # in its manifest; or else they follow from its other fields
 
     def check(self, request: Request) -> Verdict:
         verdict: Verdict = import_module(f".{self.name}.check", __package__).check(request)
@@ -28,6 +29,7 @@ KINDS = {
     for kind in (
         Kind("paths", (1, 3), UPPER, r"keys|weights|children-\d{6,}\.zst", unit="states"),
         Kind("strips", (2,), UPPER, r"tree\.zst"),
+        Kind("bridges", (4,), LOWER, "", lists_states=False),
     )
 }
 _OF_THREE_FILES = KINDS["paths"]

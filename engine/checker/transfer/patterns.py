@@ -75,24 +75,24 @@ def flipped(pattern: Pattern) -> Pattern:
 @cache
 def pairs_of(change: Change, least: int, most: int) -> Pairs:
     """List n is the change on patterns of n points, for n from `least` to `most`."""
-    return _listed(_numbered(change, n) if n >= least else [] for n in range(most + 1))
+    return listed(numbered(change, n) if n >= least else [] for n in range(most + 1))
 
 
 @cache
 def pairs_at_each_point(change: Callable[[Pattern, int], Pattern | None], most: int) -> Pairs:
     """List `n * n + at` is the change at `at`, on patterns of n points."""
-    return _listed(
-        _numbered(partial(change, at=at), n) if at + 1 < n else []  # type: ignore[call-arg]
+    return listed(
+        numbered(partial(change, at=at), n) if at + 1 < n else []  # type: ignore[call-arg]
         for n in range(most + 1)
         for at in range(2 * n + 1)
     )
 
 
-def _numbered(change: Change, points: int) -> list[tuple[int, int]]:
+def numbered(change: Change, points: int) -> list[tuple[int, int]]:
     images = enumerate(map(change, patterns(points)))
     return [(number, patterns(len(image))[image]) for number, image in images if image is not None]
 
 
-def _listed(lists: Iterable[list[tuple[int, int]]]) -> Pairs:
+def listed(lists: Iterable[list[tuple[int, int]]]) -> Pairs:
     arrays = [np.array(pairs, np.uint32).reshape(-1, 2) for pairs in lists]
     return Pairs(np.cumsum([0, *map(len, arrays)]), np.concatenate(arrays))
