@@ -27,6 +27,7 @@ class Needs(NamedTuple):
     arrays: float  # in memory while the budget lasts, else on disk
     spared: float = 0  # what an ample budget keeps in memory, and a tight one in files or nowhere
     resident: int = 0  # a transfer matrix, which is hopeless from a disk
+    least_budget: int = 0  # the run refuses a smaller one
 
 
 class Measured(NamedTuple):

@@ -35,6 +35,7 @@ class Plan:
     free_disk: int  # with what the run's directory already holds
 
     resident: int  # the part of the work that is hopeless from a disk
+    least_budget: int
     budget: int
     machine_memory: int
     exceeded_limit: str | None = None  # which `ulimit` is too low, and by how much
@@ -49,6 +50,11 @@ class Plan:
             return (
                 f"its transfer matrix needs {format_size(self.resident)} in memory, and this"
                 f" machine has {format_size(self.machine_memory)}"
+            )
+        if self.least_budget > self.budget:
+            return (
+                f"about {self.states:,} states need {format_size(self.least_budget)} of memory,"
+                f" and the budget (--memory) is {format_size(self.budget)}"
             )
         if self.disk > self.free_disk:
             return (
@@ -94,6 +100,7 @@ def plan(root: Path, method: "Method", budget: Budget) -> Plan:
         free_disk=shutil.disk_usage(existing).free
         + (disk_usage(root) if has_checkpoint(root) else 0),
         resident=needs.resident,
+        least_budget=needs.least_budget,
         budget=budget.memory,
         machine_memory=machine_memory(),
         exceeded_limit=lack if is_certain else _file_too_large(needs, budget),

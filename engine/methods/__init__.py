@@ -11,6 +11,7 @@ METHODS = {
     "run": "couronne",
     "refine": "refinement",
     "strips": "strips",
+    "lower": "bridges",
 }
 
 

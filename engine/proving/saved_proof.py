@@ -53,7 +53,7 @@ def confirm_proof(saved: RunState) -> str | None:
         )
         stated = (
             f"{ratio.numerator}/{ratio.denominator}",
-            fields.get("states"),
+            fields.get("states") if saved.settings.kind.lists_states else proof.states,
             fields.get("dimension", 2),
             fields.get("lattice", HYPERCUBIC),
             fields.get("level", fields.get("method")),

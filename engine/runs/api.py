@@ -23,6 +23,7 @@ from ..job.quantities import (
 from ..job.result import Result
 from ..job.state import read_state
 from ..lattices import lattice_of
+from ..methods.bridges.method import Bridges
 from ..methods.couronne.method import Couronne
 from ..methods.couronne.switches import SWITCHES
 from ..methods.refinement.method import Refinement
@@ -114,7 +115,34 @@ def strips(
     if width is None:
         place = read_path(directory) if directory else None
         width = width_for(goal["bound"], goal["states"], place, resources.memory)
-    settings = Strips(_read_width(width), **goal)
+    settings = Strips(_read_small("width", width), **goal)
+    return work_on(_root(directory, settings), settings, resources)
+
+
+def lower(
+    span: Quantity | None = None,
+    directory: PathName | None = None,
+    *,
+    bound: Quantity | None = None,
+    strands: Quantity | None = None,
+    threads: Quantity | None = None,
+    memory: Quantity | None = None,
+    time_limit: Duration | None = None,
+    force: bool = False,
+    progress: Callable[[Progress], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Result:
+    """Prove a lower bound on the square lattice by the bridges up to `span`. Options: see `run`.
+
+    A directory that holds a smaller span is continued. Given `bound`, the run ends at the first
+    span that proves it, and `span` is a cap. A cap on `strands` makes it cheaper, and weaker.
+    """
+    settings = Bridges(
+        None if span is None else _read_small("span", span),
+        None if strands is None else _read_small("cap on strands", strands),
+        bound=None if bound is None else read_bound(bound),
+    )
+    resources = _resources(threads, memory, time_limit, force, progress, stop)
     return work_on(_root(directory, settings), settings, resources)
 
 
@@ -138,11 +166,11 @@ def _root(directory: PathName | None, settings: Method) -> Path:
     return read_path(directory or DEFAULT_FOLDER / settings.name)
 
 
-def _read_width(width: Quantity) -> int:
+def _read_small(name: str, count: Quantity) -> int:
     try:
-        return read_count(width)
+        return read_count(count)
     except SawboundError:  # its advice is for counts in the thousands
-        raise SawboundError(f"the width must be a whole number, not {width!r}") from None
+        raise SawboundError(f"the {name} must be a whole number, not {count!r}") from None
 
 
 def _read_goal(states: Quantity | None, bound: Quantity | None, most: int) -> dict[str, Any]:

@@ -61,7 +61,9 @@ def act_in_phase(phase, action):
 
         return method
 
-    hook = "advance" if phase in ("discover", "store", "link", "certify", "grow") else "count"
+    hook = (
+        "advance" if phase in ("discover", "store", "link", "certify", "grow", "sweep") else "count"
+    )
     for name in (hook, "_log"):
         setattr(monitor.Monitor, name, watched(getattr(monitor.Monitor, name)))
 

@@ -24,11 +24,13 @@ from support import kernels
 
 PRELOADED = [
     "sawbound.engine.runs.api",
+    "sawbound.engine.methods.bridges.loop",
     "sawbound.engine.methods.refinement.growth",
     "sawbound.engine.methods.strips.growth",
     "sawbound.engine.paths.geometry.square.paper",
     "sawbound.engine.paths.result",
     "sawbound.engine.stages.loop",
+    "sawbound.engine.checker.bridges.check",
     "sawbound.engine.checker.paths.check",
     "sawbound.engine.checker.strips.check",
     "sawbound.tools.cli",

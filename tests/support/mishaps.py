@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import pytest
 
-from sawbound import engine, strips
+from sawbound import engine, lower, strips
 from support.commands import ROOT, sawbound
 from support.forks import Fork
 
@@ -49,6 +49,13 @@ WORK = {
             *("store", "solve", "certify", "verify"),
         ],
         damaged_in={"tables": 9, "grow": 6, None: 6},
+        renames_a_turn=17,
+    ),
+    "lower": Work(
+        ["lower", "--span", "3"],
+        partial(lower, 3),
+        killed_in=["sweep", "verify"],
+        damaged_in={"sweep": 4, None: 3},
         renames_a_turn=17,
     ),
 }

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .engine import Interrupted, Progress, Result, SawboundError, open_run, refine, resume, run
     from .engine.checker import RejectedError, Verdict
-    from .engine.runs.api import strips
+    from .engine.runs.api import lower, strips
     from .tools.api import verify
     from .tools.commands.plan import Prediction
     from .tools.plan_api import plan
@@ -24,6 +24,7 @@ __all__ = [
     "SawboundError",
     "Verdict",
     "__version__",
+    "lower",
     "open_run",
     "plan",
     "refine",
@@ -38,6 +39,7 @@ _HOMES = {
     "Prediction": ".tools.commands.plan",
     "RejectedError": ".engine.checker",
     "Verdict": ".engine.checker",
+    "lower": ".engine.runs.api",
     "plan": ".tools.plan_api",
     "strips": ".engine.runs.api",
     "verify": ".tools.api",

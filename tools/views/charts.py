@@ -6,6 +6,7 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
+from ...engine.checker.bound import LOWER, UPPER
 from ...engine.methods import METHODS, method_class
 from ..published import ESTIMATE, PUBLISHED
 from .subjects import Points, Subject
@@ -13,6 +14,8 @@ from .subjects import Points, Subject
 _HOLLOW = {"linestyle": ":", "fillstyle": "none", "color": "black", "linewidth": 0.8}
 _ESTIMATE_LABEL = "estimate of μ (not rigorous)"
 _WEEK = 7 * 86400
+_PINHO = PUBLISHED["square_lattice"]["lower_bound"]
+_PINHO_LABEL = "Pinho 2026, from below"
 
 
 def draw_bounds(axes: Any, subjects: list[Subject]) -> None:
@@ -27,21 +30,24 @@ def draw_bounds(axes: Any, subjects: list[Subject]) -> None:
         if not subject.family:
             label = f"{_name(subject.path)}: claimed, not checked"
             _draw(axes, subject.points, marker="x", linestyle="none", label=label)
-    lattice = subjects[0].lattice
+    lattice, sides = subjects[0].lattice, sorted({subject.side for subject in subjects})
     if lattice.is_named:
         _draw_levels(axes, PUBLISHED["other_lattices"][lattice.name])
     elif lattice.is_square:
         couronne = _published(PUBLISHED["couronne"]["table"])
         tomar = _published(PUBLISHED["tomar"]["certificates"])
-        _draw(axes, couronne, marker="s", label="Couronné 2022", **_HOLLOW)
-        _draw(axes, tomar, marker="^", label="Tomar 2026", **_HOLLOW)
+        if UPPER in sides:
+            _draw(axes, couronne, marker="s", label="Couronné 2022", **_HOLLOW)
+            _draw(axes, tomar, marker="^", label="Tomar 2026", **_HOLLOW)
+        if LOWER in sides:
+            axes.axhline(float(_PINHO["value"]), label=_PINHO_LABEL, **_HOLLOW)
         axes.axhline(ESTIMATE, color="grey", linestyle="--", label=_ESTIMATE_LABEL)
     else:
         rows = PUBLISHED["higher_dimensions"]["claims"]
         claims = _published([row for row in rows if row["dim"] == lattice.dimension])
         _draw(axes, claims, marker="s", label="lowest public claims", **_HOLLOW)
-    sides = " and ".join(sorted({subject.side for subject in subjects}))
-    axes.set(xscale="log", xlabel="states", ylabel=f"{sides} bound on μ {lattice.place}")
+    which = " and ".join(sides)
+    axes.set(xscale="log", xlabel="states", ylabel=f"{which} bound on μ {lattice.place}")
 
 
 def _draw_levels(axes: Any, published: dict[str, Any]) -> None:
@@ -63,8 +69,10 @@ def draw_costs(axes: Any) -> None:
     ]
     _draw(axes, couronne, marker="s", label="Couronné 2022, if on one thread", **_HOLLOW)
     _draw(axes, tomar, marker="^", label="Tomar 2026", **_HOLLOW)
+    pinho: Points = [(_PINHO["seconds"] * _PINHO["threads"], _PINHO["value"])]
+    _draw(axes, pinho, marker="D", label=_PINHO_LABEL, **_HOLLOW)
     axes.axhline(ESTIMATE, color="grey", linestyle="--", label=_ESTIMATE_LABEL)
-    axes.set(xscale="log", xlabel="CPU time, as seconds times threads", ylabel="upper bound on μ")
+    axes.set(xscale="log", xlabel="CPU time, as seconds times threads", ylabel="proved bound on μ")
 
 
 def _published(rows: list[dict[str, Any]]) -> Points:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
@@ -110,7 +111,11 @@ def _read_claim(path: Path, location: Location) -> Subject:
 
     def claim(fields: Fields, _sha256: str) -> Subject:
         lattice = lattice_of(fields.get("dimension"), fields.get("lattice"))
-        point = integer_field(fields, "states", 1, 2**60), float(fraction_field(fields, "ratio"))
-        return Subject(path, lattice, kind_at(location).side, [point])
+        kind = kind_at(location)
+        if kind.lists_states:
+            states = integer_field(fields, "states", 1, 2**60)
+        else:
+            states = import_module(f".{kind.name}.view", __package__).states_in(location.path)
+        return Subject(path, lattice, kind.side, [(states, float(fraction_field(fields, "ratio")))])
 
     return read_fields(location.files[0], claim)

@@ -185,7 +185,7 @@ def test_plots(finished, tmp_path):
 def test_bench_times_the_tables_and_the_states(tmp_path, monkeypatch):
     reports, show = [], bench._show
     monkeypatch.setattr(bench, "_show", lambda report: show(report) or reports.append(report))
-    text = sawbound("bench", "-k", 6, "--states", 90, "--width", 3).out
+    text = sawbound("bench", "-k", 6, "--states", 90, "--width", 3, "--span", 3).out
     one, two = reports[0]["strips"]
     assert (one["threads"], two["threads"], one["width"], one["states"]) == (1, 2, 3, 30)
     assert one["bound"] == two["bound"] and 0 < one["table_seconds"] < one["seconds"]

@@ -1,0 +1,1 @@
+"""`lower`: a lower bound, from the irreducible bridges of each span in turn."""

@@ -1,0 +1,81 @@
+"""`inspect-state` for bridges: each span's enclosure, and its share of Kesten's sum."""
+
+from argparse import Namespace
+from itertools import accumulate
+from pathlib import Path
+from typing import Any
+
+from ....engine.checker.bound import LOWER, Bound
+from ....engine.checker.bridges.certificate import Manifest, read_manifest
+from ....engine.checker.bridges.enclosure import Enclosure
+from ....engine.checker.bridges.inequality import first_span, shares
+from ....engine.checker.location import MANIFEST
+from ....engine.lattices import SQUARE
+from ....engine.methods.bridges.claims import decimal, in_decimals
+from ....engine.proving.saved_proof import read_evidenced
+from ....storage.checkpoint import has_checkpoint
+from ....storage.machine.errors import SawboundError
+from ...commands.arguments import require_lattice
+from ...commands.console import say, say_json
+
+_LINE = (
+    "{span:>4} {strands:>7} {columns:>7} {states:>13}  {low:<17}  {high:<17}  {share:<11}  {total}"
+)
+_LEGEND = """
+low, high     the sum of x^cells over the span's bridges that have no end piece of span 1
+              (for span 1: over all its bridges)
+share, total  what it proves of the irreducible bridges' weight; a total of 1 proves the bound"""
+
+
+def show(path: Path, _tightest: int | None, options: Namespace) -> None:
+    require_lattice(options, SQUARE)
+    if options.top or options.tightest or options.svg or options.follow is not None:
+        raise SawboundError("bridges have no automaton: give a span, or nothing to see them all")
+    manifest = read_manifest(_certificate_of(path))
+    spans, proved = _spans(manifest), Bound(manifest.ratio, LOWER)
+    if options.state:
+        named, asked = {str(span["span"]): span for span in spans}, options.state[0].strip()
+        if asked not in named:
+            raise SawboundError(f"{asked!r} is not a span from 1 to {len(spans)}")
+        spans = [named[asked]]
+    if options.json:
+        claim = {"bound": proved.decimal, "ratio": proved.fraction, "side": LOWER}
+        say_json(claim | {"x": str(manifest.x), "spans": spans})
+        return
+    say(f"the certificate claims {proved}, from sums at x = {manifest.x}\n")
+    say(_LINE.format(**{name: name for name in spans[0]}))
+    for span in spans:
+        cells = {name: "" if value is None else value for name, value in span.items()}
+        cells |= {name: f"{span[name]:.9f}" for name in ("share", "total")}
+        say(_LINE.format(**cells | {"states": f"{span['states']:,}" if span["states"] else ""}))
+    say(_LEGEND)
+
+
+def states_in(certificate: Path) -> int:
+    return read_manifest(certificate).states
+
+
+def _certificate_of(path: Path) -> Path:
+    if not has_checkpoint(path):
+        return path
+    if proof := read_evidenced(path).proof:
+        return proof.files[MANIFEST].path.parent
+    raise SawboundError(f"{path} has proved no bound yet: `sawbound resume` continues it")
+
+
+def _spans(manifest: Manifest) -> list[dict[str, Any]]:
+    x, boxes, enclosures, ratio, _ = manifest
+    caps = [(box.strands, box.columns, box.states) for box in boxes]
+    parts = shares(x, enclosures, ratio)
+    rows = zip(
+        [(None, None, None), *caps],
+        map(in_decimals, [Enclosure(first_span(x), first_span(x)), *enclosures]),
+        parts,
+        accumulate(parts),
+        strict=True,
+    )
+    return [
+        {"span": span, "strands": strands, "columns": columns, "states": states}
+        | {"low": decimal(low), "high": decimal(high), "share": float(share), "total": float(total)}
+        for span, ((strands, columns, states), (low, high), share, total) in enumerate(rows, 1)
+    ]
