@@ -21,6 +21,8 @@ from typing import Any, NamedTuple
 # to that port, and otherwise a label that it shares with the other end of that path.
 BOTTOM, TOP = 1, 2
 MOST_WORK = 2 * 10**7  # in the units of `work`; up to about ten minutes
+FIELDS = {"format", "version", "method", "x", "span", "strands", "columns", "bits", "low", "high"}
+FIELDS |= {"ratio", "sha256", "comment", "note"}
 
 Series = dict[int, Fraction]  # a number for each span
 
@@ -181,6 +183,8 @@ def read_manifest(content: bytes) -> dict[str, Any]:
         raise UncheckedError(f"manifest.json is cut short or is not JSON: {error}") from error
     if not isinstance(manifest, dict):
         raise UncheckedError("manifest.json is not a JSON object")
+    if "format" not in manifest and manifest.keys() & {"message", "error"}:
+        raise UncheckedError("manifest.json is a server's error message")
     return manifest
 
 
@@ -217,8 +221,12 @@ def check(manifest: dict[str, Any]) -> Fraction:
     if manifest["version"] != 4:
         raise UncheckedError(f"version is {manifest['version']}, and this reads only version 4")
     require(manifest.get("method") == "bridges", "method", 'must be "bridges"')
-    require("lattice" not in manifest, "lattice", "a certificate of bridges has no such field")
-    require(manifest.get("dimension", 2) == 2, "dimension", "the proof is for the square lattice")
+    proved = {"dimension": 2, "lattice": "hypercubic", "level": "bridges", "side": "lower"}
+    for name in sorted(manifest.keys() - FIELDS):
+        is_true = name in proved and repr(manifest[name]) == repr(proved[name])
+        require(
+            is_true, name, f"must be {json.dumps(proved[name]) if name in proved else 'absent'}"
+        )
     require(manifest.get("sha256") == {}, "sha256", "must be {}")
     require(is_among(range(1, 41), manifest.get("span")), "span", "must be from 1 to 40")
     x = fraction("x", Fraction(1, 4), Fraction(1, 2))
@@ -253,7 +261,9 @@ def rounded_down(number: Fraction) -> str:
 def judge(folder: Path) -> tuple[int, str]:
     """The exit code, and the line to print."""
     try:
-        content = (folder / "manifest.json").read_bytes()
+        if not (path := folder / "manifest.json").is_file():
+            raise UncheckedError(f"{path} has not arrived: it is missing, or is no regular file")
+        content = path.read_bytes()
         claim = check(read_manifest(content))
     except RejectedError as error:
         return 1, f"REJECTED: {error}"

@@ -87,20 +87,20 @@ def choice_field(fields: Fields, name: str, choices: Collection[Parsed], where: 
     for choice in choices:
         if type(fields.get(name)) is type(choice) and fields[name] == choice:
             return choice
-    raise _wrong(fields, name, f"be {' or '.join(map(_spelt, choices))} {where}".rstrip())
+    raise wrong_field(fields, name, f"be {' or '.join(map(_spelt, choices))} {where}".rstrip())
 
 
 def integer_field(fields: Fields, name: str, low: int, high: int) -> int:
     value = fields.get(name)
     if type(value) is not int or not low <= value <= high:
-        raise _wrong(fields, name, f"be an integer from {low} to {high}")
+        raise wrong_field(fields, name, f"be an integer from {low} to {high}")
     return value
 
 
 def fraction_field(fields: Fields, name: str) -> Fraction:
     text = fields.get(name)
     if not isinstance(text, str) or not re.fullmatch("[0-9]{1,99}/[1-9][0-9]{0,98}", text):
-        raise _wrong(fields, name, "be a fraction p/q")
+        raise wrong_field(fields, name, "be a fraction p/q")
     return Fraction(text)
 
 
@@ -110,15 +110,15 @@ def hashes_field(fields: Fields, files: Iterable[str], in_words: str) -> dict[st
     for file in files:
         count += 1
         if not isinstance(hashes, dict) or file not in hashes:
-            raise _wrong(fields, "sha256", f"list {in_words}")
+            raise wrong_field(fields, "sha256", f"list {in_words}")
         if not isinstance(hashes[file], str) or not re.fullmatch("[0-9a-f]{64}", hashes[file]):
             raise ValueError(f"sha256 of {file} must be 64 hex digits, not {_spelt(hashes[file])}")
     if not isinstance(hashes, dict) or len(hashes) != count:
-        raise _wrong(fields, "sha256", f"list {in_words} only")
+        raise wrong_field(fields, "sha256", f"list {in_words} only")
     return hashes
 
 
-def _wrong(fields: Fields, name: str, rule: str) -> ValueError:
+def wrong_field(fields: Fields, name: str, rule: str) -> ValueError:
     found = f"not {_spelt(fields[name])}" if name in fields else "but is missing"
     return ValueError(f"{name} must {rule}, {found}")
 

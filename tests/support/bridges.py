@@ -1,5 +1,6 @@
-"""Bridges by plain enumeration, and the checker's sums over them."""
+"""Bridges by plain enumeration, the checker's sums over them, and a small certificate."""
 
+import json
 from collections import Counter
 from contextlib import closing
 from functools import cache
@@ -8,6 +9,27 @@ from itertools import groupby, pairwise
 from sawbound.engine.checker.bridges.enclosure import enclose
 from sawbound.engine.checker.bridges.sweep import Sweep
 from sawbound.storage.machine.workers import Workers
+
+VALID = {
+    "format": "sawbound-certificate",
+    "version": 4,
+    "method": "bridges",
+    "x": "20/51",
+    "span": 4,
+    "strands": [5, 5, 4],
+    "columns": [30, 30, 24],
+    "bits": [64, 64, 32],
+    "low": ["0.0702", "0.0415", "0.0361"],
+    "high": ["0.0703", "0.0416", "0.0362"],
+    "ratio": "51/20",
+    "sha256": {},
+}
+
+
+def written(folder, **changes):
+    folder.mkdir(exist_ok=True)
+    (folder / "manifest.json").write_text(json.dumps(VALID | changes, indent=1) + "\n")
+    return folder
 
 
 def readings_of(box, x, threads=1):

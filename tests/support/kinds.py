@@ -4,8 +4,8 @@ import shutil
 
 import pytest
 
-from sawbound.tools import referee, strips_referee
-from support import strip_certificates
+from sawbound.tools import bridges_referee, referee, strips_referee
+from support import bridges, strip_certificates
 from support.certificates import build, write
 
 _STRIP = strip_certificates.Parameters(2, strip_certificates.X, 4, 4, 4)
@@ -16,6 +16,7 @@ SAMPLES = {
     1: (lambda folder: write(build(2, "plain", 8), folder), referee),
     2: (lambda folder: strip_certificates.write(folder, _STRIP, _WEIGHTS), strips_referee),
     3: (lambda folder: write(build(2, "plain", 8), folder, 5, file_shards=3), referee),
+    4: (bridges.written, bridges_referee),
 }
 every_version = pytest.mark.parametrize("version", SAMPLES)
 

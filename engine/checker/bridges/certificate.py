@@ -6,8 +6,19 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
+from ..bound import LOWER
 from ..location import MANIFEST
-from ..manifest import Fields, fraction_field, integer_field, read_fields
+from ..manifest import (
+    Fields,
+    choice_field,
+    fraction_field,
+    hashes_field,
+    integer_field,
+    read_fields,
+    require_only,
+    wrong_field,
+)
+from ..verdict import HYPERCUBIC
 from .enclosure import Enclosure
 from .sizes import LEAST_STRANDS, MOST_COLUMNS, MOST_SPAN, MOST_STRANDS, Box
 
@@ -32,12 +43,11 @@ def read_manifest(folder: Path) -> Manifest:
 
 
 def _parse(fields: Fields, sha256: str) -> Manifest:
-    if (fields["version"], fields.get("method")) != (4, "bridges"):
-        raise ValueError("version 4 is for the method bridges only")
-    if "lattice" in fields:
-        raise ValueError("bridges are for the square lattice, and name no other")
-    if fields.get("dimension", 2) != 2 or fields.get("sha256") != {}:
-        raise ValueError("the dimension must be 2, and sha256 must list no file")
+    choice_field(fields, "version", [4])
+    choice_field(fields, "method", ["bridges"])
+    own = "method", "x", "span", "strands", "columns", "bits", "low", "high"
+    require_only(fields, own, dimension=2, lattice=HYPERCUBIC, level="bridges", side=LOWER)
+    hashes_field(fields, [], "no file")
     x, ratio = fraction_field(fields, "x"), fraction_field(fields, "ratio")
     if not Fraction(1, 4) <= x <= Fraction(1, 2):
         raise ValueError(f"x must be from 1/4 to 1/2, not {x}")
@@ -57,7 +67,7 @@ def _parse(fields: Fields, sha256: str) -> Manifest:
 def _by_span(fields: Fields, name: str, spans: range) -> list[object]:
     entries = fields.get(name)
     if not isinstance(entries, list) or len(entries) != len(spans):
-        raise ValueError(f"{name} must be a list with an entry for each span from 2")
+        raise wrong_field(fields, name, "be a list with an entry for each span from 2")
     return entries
 
 

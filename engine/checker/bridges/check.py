@@ -23,7 +23,6 @@ _LARGEST_TABLES = 1 << 16  # bytes
 def check(request: Request) -> Verdict:
     manifest = read_manifest(request.location.path)
     x, boxes, claimed, ratio, sha256 = manifest
-    request.require_sha256(sha256)
     if (total := sum(shares(x, claimed, ratio), Fraction(0))) < 1:
         raise RejectedError(
             f"the irreducible bridges are shown to weigh only {Bound(total, LOWER).decimal}"

@@ -137,7 +137,7 @@ def no_space(_file, _size):
 
 
 @pytest.mark.parametrize("is_known_early", [True, False])
-@every_version
+@pytest.mark.parametrize("version", [1, 2, 3])  # a check of bridges makes no files
 def test_a_full_temporary_folder_is_named(version, is_known_early, tmp_path, monkeypatch):
     (folder := tmp_path / "full").mkdir()
     monkeypatch.setattr("tempfile.tempdir", str(folder))

@@ -1,36 +1,17 @@
 """The fast checker on certificates of bridges that are right, raised or malformed."""
 
-import json
 from fractions import Fraction
 
 import pytest
 
-from sawbound import RejectedError, SawboundError, verify
+from sawbound import RejectedError, SawboundError, open_run, verify
 from sawbound.engine.checker.bridges import tables
 from sawbound.engine.checker.bridges.enclosure import Enclosure
 from sawbound.engine.checker.bridges.sizes import Box
+from support.bridges import VALID, written
 from support.commands import sawbound
 
-VALID = {
-    "format": "sawbound-certificate",
-    "version": 4,
-    "method": "bridges",
-    "x": "20/51",
-    "span": 4,
-    "strands": [5, 5, 4],
-    "columns": [30, 30, 24],
-    "bits": [64, 64, 32],
-    "low": ["0.0702", "0.0415", "0.0361"],
-    "high": ["0.0703", "0.0416", "0.0362"],
-    "ratio": "51/20",
-    "sha256": {},
-}
 SPAN_ONE = {"span": 1} | {name: [] for name in ("strands", "columns", "bits", "low", "high")}
-
-
-def written(folder, **changes):
-    (folder / "manifest.json").write_text(json.dumps(VALID | changes))
-    return folder
 
 
 def test_a_verdict_says_its_side_and_is_rounded_down(tmp_path):
@@ -38,6 +19,13 @@ def test_a_verdict_says_its_side_and_is_rounded_down(tmp_path):
     assert (verdict.side, verdict.bound, verdict.level) == ("lower", "2.549999999999", "bridges")
     assert "mu >= 2.549999999999" in sawbound("verify", tmp_path).out
     assert sawbound("verify", tmp_path, "--json").json["side"] == "lower"
+
+
+def test_a_bare_certificate_opens_and_plots(tmp_path):
+    result = open_run(written(tmp_path))
+    assert (result.ratio, result.side, result.state_count) == (Fraction(51, 20), "lower", 62)
+    assert sawbound("plot", tmp_path, "-o", tmp_path / "plot.svg").code == 0
+    assert "Pinho" in (tmp_path / "plot.svg").read_text()
 
 
 def test_span_one_proves_one_plus_root_two_and_no_more(tmp_path):
@@ -71,6 +59,8 @@ def test_span_one_proves_one_plus_root_two_and_no_more(tmp_path):
         ({"low": [0.0702, 0.0415, 0.0361]}, "low must list decimals"),
         ({"high": ["-0.1", "0.0416", "0.0362"]}, "high must list decimals"),
         ({"method": "strips"}, "bridges"),
+        ({"side": "upper"}, "side must be"),
+        ({"bound": "2.7"}, "no field"),
         ({"lattice": "triangular"}, "lattice"),
     ],
 )
