@@ -20,7 +20,7 @@ from ..engine.checker import RejectedError
 from ..engine.checker.check import rejecting_only_faults
 from ..engine.checker.journal import Journal
 from ..engine.checker.kinds import KINDS, kind_at
-from ..engine.checker.location import MANIFEST, Location
+from ..engine.checker.location import Location
 from ..engine.checker.paths.check import INTERPRETER_BYTES, check_source, open_source
 from ..engine.checker.paths.exchange import index_type
 from ..engine.checker.paths.keys import Words, to_exchange
@@ -95,7 +95,7 @@ def _require_exportable(location: Location) -> None:
             f"the three-file format holds automata on paths, not {kind.name}:"
             f" hand on the folder {location} itself, which is small"
         )
-    _require_planar_and_plain(read_manifest(location.path / MANIFEST))
+    _require_planar_and_plain(read_manifest(location.path))
 
 
 def _require_planar_and_plain(certificate: Manifest | Source) -> None:

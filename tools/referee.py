@@ -8,10 +8,12 @@ import hashlib
 import json
 import math
 import re
+import select
 import struct
 import sys
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache, partial
 from itertools import permutations, product
@@ -364,6 +366,13 @@ def read_children(folder: Path, manifest: dict[str, Any]) -> Iterator[list[int |
             yield [child if entry else None for child, entry in zip(previous, row, strict=True)]
 
 
+def report(progress: str) -> None:
+    """Dropped if nobody is reading, so that a stalled terminal does not stall the check."""
+    with suppress(OSError):
+        if select.select([], [2], [], 0)[1]:
+            print(progress, file=sys.stderr)
+
+
 def check(folder: Path, manifest: dict[str, Any] | None = None) -> Fraction:
     """The largest ratio of a valid certificate. Anything else raises an exception."""
     manifest, reported = manifest or read_manifest(folder), time.monotonic()
@@ -386,7 +395,7 @@ def check(folder: Path, manifest: dict[str, Any] | None = None) -> Fraction:
         largest = max(largest, Fraction(total, weights[state]))
         require(largest <= claim, f"state {state}: its ratio exceeds the claim")
         if time.monotonic() - reported >= SECONDS_BETWEEN_REPORTS:
-            print(f"checked {state + 1:,} of {states:,} states", file=sys.stderr)
+            report(f"checked {state + 1:,} of {states:,} states")
             reported = time.monotonic()
     return largest
 

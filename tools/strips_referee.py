@@ -8,9 +8,11 @@ import hashlib
 import json
 import math
 import re
+import select
 import sys
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from decimal import ROUND_CEILING, Context, Decimal
 from fractions import Fraction
 from functools import cache
@@ -389,6 +391,13 @@ def read_tree(folder: Path, manifest: dict[str, Any]) -> Tree:
     return tree
 
 
+def report(progress: str) -> None:
+    """Dropped if nobody is reading, so that a stalled terminal does not stall the check."""
+    with suppress(OSError):
+        if select.select([], [2], [], 0)[1]:
+            print(progress, file=sys.stderr)
+
+
 def check(folder: Path, manifest: dict[str, Any] | None = None) -> tuple[Fraction, Fraction]:
     """The claim of a valid certificate, and the largest of its states' sums over their weights."""
     manifest, reported = manifest or read_manifest(folder), time.monotonic()
@@ -405,7 +414,7 @@ def check(folder: Path, manifest: dict[str, Any] | None = None) -> tuple[Fractio
             largest = max(largest, total / weight)
             require(largest <= allowed, f"node {index}: its sum exceeds what the claim allows")
         if time.monotonic() - reported >= SECONDS_BETWEEN_REPORTS:
-            print(f"checked {index + 1:,} of {len(tree):,} nodes", file=sys.stderr)
+            report(f"checked {index + 1:,} of {len(tree):,} nodes")
             reported = time.monotonic()
     return claim, largest
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from ....storage.machine.workers import Workers
 from ..journal import Journal, Position
-from ..location import MANIFEST, Location
+from ..location import Location
 from ..request import Report, Request
 from ..verdict import Verdict
 from .copies import Scratch
@@ -36,7 +36,7 @@ def check(request: Request) -> Verdict:
 
 def open_source(location: Location, threads: int, memory: int) -> tuple[Source, int]:
     """Load a certificate of paths. Also returns the threads that the memory allows."""
-    manifest = read_manifest(location.path / MANIFEST) if location.is_folder else None
+    manifest = read_manifest(location.path) if location.is_folder else None
     lattice = LATTICES[manifest.lattice, manifest.dimension] if manifest else SQUARE
     part_states = manifest.shard_states if manifest else PART_STATES
     geometry_of(lattice)  # cached now, or every thread would derive it at once

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..bound import UPPER
 from ..files import require_hash
+from ..location import MANIFEST
 from ..manifest import (
     Fields,
     choice_field,
@@ -40,8 +41,8 @@ def children_name(file: int) -> str:
     return f"children-{file:06d}.zst"
 
 
-def read_manifest(path: Path) -> Manifest:
-    return read_fields(path, _parse)
+def read_manifest(folder: Path) -> Manifest:
+    return read_fields(folder / MANIFEST, _parse)
 
 
 def _parse(fields: Fields, sha256: str) -> Manifest:

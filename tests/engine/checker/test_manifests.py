@@ -81,7 +81,7 @@ def test_every_manifest_of_a_release_is_read(tmp_path):
             contents += [archive.extractfile(each).read() for each in manifests]
     assert {json.loads(content)["version"] for content in contents} >= {1, 2, 3}
     for content in contents:
-        (path := tmp_path / "manifest.json").write_bytes(content)
+        (tmp_path / "manifest.json").write_bytes(content)
         fields = json.loads(content)
-        fast = of_strips(tmp_path) if fields["version"] == 2 else of_paths(path)
+        fast = (of_strips if fields["version"] == 2 else of_paths)(tmp_path)
         assert fast.sha256 == SAMPLES[fields["version"]][1].read_manifest(tmp_path)["digest"]

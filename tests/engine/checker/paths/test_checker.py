@@ -1,6 +1,8 @@
 """Both checkers on whole certificates: valid ones, tampered ones and damaged files."""
 
+import contextlib
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -205,6 +207,20 @@ def test_the_referee_says_how_far_it_is(small, monkeypatch, capsys):
     assert referee.main([str(small)]) == 0
     out, err = capsys.readouterr()
     assert verify(small).sha256 in out and "checked 2 of " in err
+
+
+@pytest.mark.parametrize("program", ["referee", "strips_referee"])
+def test_a_slow_checker_does_not_wait_for_a_full_pipe(program):
+    reader, writer = os.pipe()
+    os.set_blocking(writer, False)
+    with contextlib.suppress(BlockingIOError):
+        while os.write(writer, bytes(4096)):
+            pass
+    os.set_blocking(writer, True)
+    command = [sys.executable, "-c", f"from sawbound.tools.{program} import report; report('1')"]
+    subprocess.run(command, stderr=writer, check=True, timeout=60)
+    os.close(reader)
+    os.close(writer)
 
 
 @pytest.mark.parametrize("declares_size", [True, False])
