@@ -1,7 +1,8 @@
 """The kinds of certificate. Each has a folder here, whose `check.py` has `check(request)`."""
 
 from importlib import import_module
-from typing import NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from ...storage.machine.errors import SawboundError
 from .bound import LOWER, UPPER, Side
@@ -22,6 +23,10 @@ class Kind(NamedTuple):
     def check(self, request: Request) -> Verdict:
         verdict: Verdict = import_module(f".{self.name}.check", __package__).check(request)
         return verdict
+
+    def read_manifest(self, folder: Path) -> Any:
+        """What it claims, if it is well formed. That of every kind has `states` and `ratio`."""
+        return import_module(f".{self.name}.check", __package__).read_manifest(folder)
 
 
 KINDS = {

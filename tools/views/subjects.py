@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,7 +9,7 @@ from ...engine.checker import RejectedError
 from ...engine.checker.bound import Side
 from ...engine.checker.kinds import kind_at
 from ...engine.checker.location import MANIFEST, Location
-from ...engine.checker.manifest import Fields, fraction_field, integer_field, read_fields
+from ...engine.checker.manifest import read_fields
 from ...engine.job.state import Measurement
 from ...engine.lattices import SQUARE, Lattice, lattice_of, mismatch
 from ...engine.proving.saved_proof import read_evidenced
@@ -109,13 +108,8 @@ def _read_claim(path: Path, location: Location) -> Subject:
             f"{path} is an export, with no stated bound: plot the run or its certificate folder"
         )
 
-    def claim(fields: Fields, _sha256: str) -> Subject:
-        lattice = lattice_of(fields.get("dimension"), fields.get("lattice"))
-        kind = kind_at(location)
-        if kind.lists_states:
-            states = integer_field(fields, "states", 1, 2**60)
-        else:
-            states = import_module(f".{kind.name}.view", __package__).states_in(location.path)
-        return Subject(path, lattice, kind.side, [(states, float(fraction_field(fields, "ratio")))])
-
-    return read_fields(location.files[0], claim)
+    kind = kind_at(location)
+    claim = kind.read_manifest(location.path)
+    fields = read_fields(location.files[0], lambda fields, _: fields)
+    lattice = lattice_of(fields.get("dimension"), fields.get("lattice"))
+    return Subject(path, lattice, kind.side, [(claim.states, float(claim.ratio))])

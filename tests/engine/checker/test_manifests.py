@@ -3,9 +3,8 @@
 import json
 import tarfile
 
-from sawbound.engine.checker.kinds import KINDS
-from sawbound.engine.checker.paths.manifest import read_manifest as of_paths
-from sawbound.engine.checker.strips.certificate import read_manifest as of_strips
+from sawbound.engine.checker.kinds import KINDS, kind_at
+from sawbound.engine.checker.location import locate
 from support.certificates import edit_manifest
 from support.commands import ROOT, sawbound
 from support.kinds import SAMPLES, every_version, sample, slow_verdict
@@ -83,5 +82,5 @@ def test_every_manifest_of_a_release_is_read(tmp_path):
     for content in contents:
         (tmp_path / "manifest.json").write_bytes(content)
         fields = json.loads(content)
-        fast = (of_strips if fields["version"] == 2 else of_paths)(tmp_path)
+        fast = kind_at(locate(tmp_path)).read_manifest(tmp_path)
         assert fast.sha256 == SAMPLES[fields["version"]][1].read_manifest(tmp_path)["digest"]

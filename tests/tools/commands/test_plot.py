@@ -67,7 +67,10 @@ def test_what_cannot_be_drawn_is_refused(plot):
     assert_refused(plot(RECORD.parent, "--convergence")[0], "bare certificate")
     assert_refused(plot("typo")[0], "typo")
     Path("manifest.json").write_text("{")
-    assert_refused(plot(".")[0], "manifest.json")
+    assert_refused(plot(".")[0], "manifest.json has not arrived")
+    fields = json.loads((RECORD / "manifest.json").read_text())
+    Path("manifest.json").write_text(json.dumps(fields | {"dimension": 3}))
+    assert_refused(plot(".")[0], "dimension must be 2, not 3")
 
 
 def test_every_sweep_lies_within_the_axes(plot, finished):

@@ -51,10 +51,6 @@ def show(path: Path, _tightest: int | None, options: Namespace) -> None:
     say(_LEGEND)
 
 
-def states_in(certificate: Path) -> int:
-    return read_manifest(certificate).states
-
-
 def _certificate_of(path: Path) -> Path:
     if not has_checkpoint(path):
         return path
