@@ -124,7 +124,8 @@ def test_a_width_beyond_the_disk_is_refused_with_the_figures(tmp_path, monkeypat
     assert not list(tmp_path.iterdir())
     parameters = Strips(12, states=100).parameters
     write(tmp_path, parameters, {(): 1})
-    assert_refused(sawbound("verify", tmp_path, *little), "width 12", "room for 1.0 MiB")
+    code, _, err = sawbound("verify", tmp_path, *little)
+    assert code == 74 and "room for 1.0 MiB" in err and "the arrays need" in err
 
 
 def test_no_bound_is_reported_unless_the_checker_passes_it(monkeypatch):
