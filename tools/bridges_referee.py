@@ -21,8 +21,11 @@ from typing import Any, NamedTuple
 # to that port, and otherwise a label that it shares with the other end of that path.
 BOTTOM, TOP = 1, 2
 MOST_WORK = 2 * 10**7  # in the units of `work`; up to about ten minutes
-FIELDS = {"format", "version", "method", "x", "span", "strands", "columns", "bits", "low", "high"}
-FIELDS |= {"ratio", "sha256", "comment", "note"}
+FIELDS = {"method", "x", "span", "strands", "columns", "bits", "low", "high", "ratio"}
+CLAIMS = re.compile(  # names of fields that a reader would take for a part of the result
+    r"(?i)method|side|dim(ension)?|lattice|level|ratio|claim|mu|decimal|(\w+_)?bound"
+    r"|k|x|width|reach|span|states|file_shards"
+)
 
 Series = dict[int, Fraction]  # a number for each span
 
@@ -222,7 +225,7 @@ def check(manifest: dict[str, Any]) -> Fraction:
         raise UncheckedError(f"version is {manifest['version']}, and this reads only version 4")
     require(manifest.get("method") == "bridges", "method", 'must be "bridges"')
     proved = {"dimension": 2, "lattice": "hypercubic", "level": "bridges", "side": "lower"}
-    for name in sorted(manifest.keys() - FIELDS):
+    for name in filter(CLAIMS.fullmatch, sorted(manifest.keys() - FIELDS)):
         is_true = name in proved and repr(manifest[name]) == repr(proved[name])
         require(
             is_true, name, f"must be {json.dumps(proved[name]) if name in proved else 'absent'}"

@@ -42,6 +42,11 @@ STAND_IN = rb'(?i)version https:|\S*/annex/|\s*<[!?a-z]|[45]\d\d\b|not found|\{\
 SECONDS_BETWEEN_REPORTS = 3
 OTHERS = "each other kind of certificate has a slow checker of its own, like strips_referee.py"
 
+CLAIMS = re.compile(  # names of fields that a reader would take for a part of the result
+    r"(?i)method|side|dim(ension)?|lattice|level|ratio|claim|mu|decimal|(\w+_)?bound"
+    r"|k|x|width|reach|span|states|file_shards"
+)
+
 
 class CannotCheckError(Exception):
     """It says nothing about whether the certificate is valid."""
@@ -260,8 +265,8 @@ def read_fields(path: Path) -> tuple[dict[str, Any], str]:
 
 
 def require_only(manifest: dict[str, Any], own: list[str], proved: dict[str, object]) -> None:
-    """Any other field may only repeat a part of what is proved."""
-    for name in sorted(manifest.keys() - {*own, "format", "ratio", "sha256", "comment", "note"}):
+    """Any other claim may only repeat a part of what is proved."""
+    for name in filter(CLAIMS.fullmatch, sorted(manifest.keys() - {*own, "ratio"})):
         is_true = name in proved and repr(manifest[name]) == repr(proved[name])
         require_field(
             manifest, name, is_true, json.dumps(proved[name]) if name in proved else "absent"

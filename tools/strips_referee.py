@@ -40,6 +40,11 @@ FRACTION = "[0-9]{1,99}/[1-9][0-9]{0,98}"
 STAND_IN = rb'(?i)version https:|\S*/annex/|\s*<[!?a-z]|[45]\d\d\b|not found|\{\s*"(message|error)"'
 SECONDS_BETWEEN_REPORTS = 3
 
+CLAIMS = re.compile(  # names of fields that a reader would take for a part of the result
+    r"(?i)method|side|dim(ension)?|lattice|level|ratio|claim|mu|decimal|(\w+_)?bound"
+    r"|k|x|width|reach|span|states|file_shards"
+)
+
 
 class RejectedError(Exception):
     """The certificate does not prove its claim."""
@@ -306,8 +311,8 @@ def read_fields(path: Path) -> tuple[dict[str, Any], str]:
 
 
 def require_only(manifest: dict[str, Any], own: list[str], proved: dict[str, object]) -> None:
-    """Any other field may only repeat a part of what is proved."""
-    for name in sorted(manifest.keys() - {*own, "format", "ratio", "sha256", "comment", "note"}):
+    """Any other claim may only repeat a part of what is proved."""
+    for name in filter(CLAIMS.fullmatch, sorted(manifest.keys() - {*own, "ratio"})):
         is_true = name in proved and repr(manifest[name]) == repr(proved[name])
         require_field(
             manifest, name, is_true, json.dumps(proved[name]) if name in proved else "absent"

@@ -17,7 +17,10 @@ Parsed = TypeVar("Parsed")
 
 _MAX_BYTES = 1 << 24  # and more in proportion to the keys, so that no size is out of reach
 _BYTE_ORDER_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
-_OF_EVERY_KIND = ("format", "version", "ratio", "sha256", "comment", "note")
+_CLAIMS = re.compile(  # names of fields that a reader would take for a part of the result
+    r"(?i)method|side|dim(ension)?|lattice|level|ratio|claim|mu|decimal|(\w+_)?bound"
+    r"|k|x|width|reach|span|states|file_shards"
+)
 _MAX_CONTAINERS = 200  # a manifest needs two; millions would exhaust the parser's memory
 
 
@@ -73,12 +76,12 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def require_only(fields: Fields, own: Collection[str], **proved: object) -> None:
     """A reader of the manifest must see no other claim than the one that is checked.
 
-    So any field but the kind's `own` may only repeat a part of what is `proved`.
+    So a field that reads like one is the kind's `own`, or repeats a part of what is `proved`.
     """
     for name, value in fields.items():
         if name in proved:
             choice_field(fields, name, [proved[name]])
-        elif name not in own and name not in _OF_EVERY_KIND:
+        elif name not in (*own, "ratio") and _CLAIMS.fullmatch(name):
             version = fields["version"]
             raise ValueError(f"version {version} has no field {_spelt(name)}, here {_spelt(value)}")
 

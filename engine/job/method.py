@@ -117,8 +117,9 @@ class Method(ABC):
         """What the checker's own code has computed for the run, and need not compute again."""
         return None
 
+    @classmethod
     @abstractmethod
-    def result_class(self) -> "type[Result]": ...
+    def result_class(cls) -> "type[Result]": ...
 
     # Where a run stands.
 

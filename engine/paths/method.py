@@ -21,7 +21,8 @@ class PathMethod(Method):
         """The largest size that a path's own shape earns, if states are chosen by their size."""
         return None
 
-    def result_class(self) -> "type[Result]":
+    @classmethod
+    def result_class(cls) -> "type[Result]":
         from .result import PathResult
 
         return PathResult

@@ -66,6 +66,4 @@ def _file(folder: Path, name: str, sha256: str) -> DataFile:
 
 
 def _result_class(kind: Kind) -> type[Result]:
-    """That of any run whose certificates are of this kind."""
-    runs = (run.method for command in METHODS for run in method_class(command).measured())
-    return next((run.result_class() for run in runs if run.kind is kind), Result)
+    return next(each for each in map(method_class, METHODS) if each.kind is kind).result_class()

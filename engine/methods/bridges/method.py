@@ -117,7 +117,8 @@ class Bridges(Method):
         enclosures = of_bridges(state).enclosures
         return None if enclosures is None else enclosures.file
 
-    def result_class(self) -> type[Result]:
+    @classmethod
+    def result_class(cls) -> type[Result]:
         return Result
 
     # Where a run stands.

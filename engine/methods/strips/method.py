@@ -115,7 +115,8 @@ class Strips(StagedMethod):
         tables = of_strips(state).tables
         return None if tables is None else tables.file
 
-    def result_class(self) -> "type[Result]":
+    @classmethod
+    def result_class(cls) -> "type[Result]":
         from .result import StripResult
 
         return StripResult

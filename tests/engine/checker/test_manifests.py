@@ -18,6 +18,8 @@ CONTRADICTIONS = [
     {"dimension": 2.0},
     {"Dimension": 3},
     {"bound": "2.5"},
+    {"upper_bound": "2.5"},
+    {"k": 30},
 ]
 
 
@@ -45,7 +47,7 @@ def test_a_field_that_contradicts_the_proof(version, tmp_path, capsys):
 @every_version
 def test_a_field_that_agrees_with_the_proof(version, tmp_path, capsys):
     side = sawbound("verify", sample(version, tmp_path), "--json").json["side"]
-    edit_manifest(tmp_path, dimension=2, side=side, comment="for the referee")
+    edit_manifest(tmp_path, dimension=2, side=side, comment="for the referee", doi="none")
     assert sawbound("verify", tmp_path).code == slow_verdict(version, tmp_path, capsys)[0] == 0
     edit_manifest(tmp_path, side={"upper": "lower", "lower": "upper"}[side])
     assert_both_name(version, tmp_path, capsys, "side", side)
