@@ -26,7 +26,7 @@ from .sections import BridgeState, Sum, of_bridges
 if TYPE_CHECKING:
     from ...job.job import Job
 
-_WORK_SECONDS = 3.5e-11  # for a unit of `Box.work`
+_WORK_SECONDS = 3.2e-11  # for a unit of `Box.work`
 _COLUMN_SECONDS = 2e-4
 _VERIFY_SECONDS = 0.05
 
@@ -37,7 +37,7 @@ class Bridges(Method):
     kind = KINDS["bridges"]
     sections = BridgeState
     adjustable = ("span", "strands", "bound")
-    serial_share = 0.03
+    serial_share = 0.022  # what holds the GIL at span 16; the rest is a second of starting up
     limit = f"holds a span of {MOST_SPAN}, which would give about {best_ratio(MOST_SPAN):.4f}"
 
     span: int | None = None  # with a bound it is a cap
@@ -192,6 +192,8 @@ class Bridges(Method):
             Measured(cls(12), 2.621723, 2.6),
             Measured(cls(15), 2.625627, 8.7),
             Measured(cls(bound=Fraction("2.6276")), 2.6276, 24),
+            Measured(cls(18), 2.628142, 143),
+            Measured(cls(25, 9, bound=Fraction("2.6312")), 2.6312, 2850),
         ]
 
     @classmethod

@@ -34,8 +34,8 @@ from support.mishaps import (
 from support.sizes import quick_and_slow
 
 # For tests that stop at every step. Strips have stages too, and `run` has the phases of paths.
-REFINE_IS_SLOW = [
-    pytest.param(name, marks=[pytest.mark.slow] * (name == "refine")) for name in WORK
+SOME_ARE_SLOW = [
+    pytest.param(name, marks=[pytest.mark.slow] * (name in ("refine", "lower"))) for name in WORK
 ]
 
 
@@ -140,7 +140,7 @@ def test_kill_after_kill_still_makes_progress(unbroken, tmp_path, name):
     assert_same(sawbound(*arguments), unbroken(name))
 
 
-@pytest.mark.parametrize("name", REFINE_IS_SLOW)
+@pytest.mark.parametrize("name", SOME_ARE_SLOW)
 def test_a_tiny_time_limit_stops_at_every_step_and_still_ends(unbroken, tmp_path, name):
     arguments = [*WORK[name].arguments, "--dir", tmp_path, "--json", "--time-limit", "0.001s"]
     stops = 0
@@ -273,7 +273,7 @@ def test_a_stopped_run_can_be_moved(unbroken, tmp_path):
     assert_same(outcome, unbroken("run"))
 
 
-@pytest.mark.parametrize("name", REFINE_IS_SLOW)
+@pytest.mark.parametrize("name", SOME_ARE_SLOW)
 def test_a_disk_that_fills_at_any_write(unbroken, tmp_path, monkeypatch, name):
     original, room = data_folder.FileWriter.write, 0
 

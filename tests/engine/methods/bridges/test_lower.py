@@ -7,10 +7,12 @@ from types import SimpleNamespace
 import pytest
 
 from sawbound import Interrupted, SawboundError, lower, open_run, plan, resume, verify
+from sawbound.engine.checker.bridges.certificate import read_manifest
 from sawbound.engine.checker.bridges.sweep import Sweep
 from sawbound.engine.methods.bridges import design
 from sawbound.engine.methods.bridges.method import Bridges
-from support.commands import assert_refused, sawbound
+from sawbound.tools import bridges_referee
+from support.commands import ROOT, assert_refused, sawbound
 
 # From an independent program, without caps or error bounds.
 BEST = {1: 2.41421356, 2: 2.51736728, 4: 2.57960753, 8: 2.61152625, 10: 2.61770785, 12: 2.62172944}
@@ -125,6 +127,23 @@ def test_resuming_with_too_little_memory_keeps_what_is_proved(tmp_path):
         lower(17, tmp_path, memory="2G", time_limit=0)
     with pytest.raises(SawboundError, match=r"span 17 needs .*MiB.*\(mu >= 2.414.* is proved\)"):
         resume(tmp_path, memory="256M")
+
+
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [
+        ("span19", Bridges(bound=Fraction("2.6276"))),
+        ("span25", Bridges(25, 9, bound=Fraction("2.6312"))),
+    ],
+)
+def test_a_record_is_what_its_command_would_sum(name, settings):
+    x, boxes, enclosures, ratio, sha256 = read_manifest(ROOT / "records" / name)
+    assert (x, tuple(boxes)) == (settings.design.x, settings.design.expected_boxes)
+    assert ratio == settings.bound and sha256 in (ROOT / "docs/results.md").read_text()
+    low, high = (dict(enumerate(ends, 2)) for ends in zip(*enclosures, strict=True))
+    assert bridges_referee.left_of_3(low, high, x, ratio) >= 1
+    for span, strands, columns, _ in boxes[:2]:
+        assert low[span] <= bridges_referee.class_weight(span, strands, columns, x) <= high[span]
 
 
 def test_plans():
