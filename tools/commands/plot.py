@@ -32,6 +32,9 @@ def plot(options: Namespace) -> None:
         for reason in left_out:
             warn(f"left out: {reason}")
     axes.grid(alpha=0.25)
-    axes.legend(fontsize="small", **({"loc": "upper right", "ncols": 2} if options.cost else {}))
+    if options.cost:  # the only corner that is free
+        axes.legend(fontsize="small", loc="upper right", ncols=2)
+    else:
+        axes.legend(fontsize="small")
     figure.savefig(options.output)
     say(f"wrote {options.output}")
