@@ -9,6 +9,7 @@
 From Coq Require Import Bool List ZArith QArith.
 From Sawbound Require Import Arcs.
 Import ListNotations.
+Open Scope Q_scope.
 
 (* For each end, a label of its piece. *)
 Definition pattern : Type := list nat.
@@ -67,11 +68,11 @@ Section Weights.
         | true, true => match join k p with Some q => leave false false q | None => 0 end
         | _, _ => x * (leave false true p + leave true false p)
         end
-    end%Q.
+    end.
 
   Definition column (m : marks) (after : future) : future :=
     fun mask p =>
-      if fst m then (x * sweep (snd m) after 0 true mask (enter p))%Q
+      if fst m then x * sweep (snd m) after 0 true mask (enter p)
       else sweep (snd m) after 0 false mask p.
 
   Definition columns (ms : list marks) (after : future) : future := fold_right column after ms.
