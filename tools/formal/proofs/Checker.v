@@ -1,6 +1,6 @@
 (* The whole check of a certificate of strips: its parameters, the tables, its states, the claim. *)
-From Coq Require Import PArray Bool List ZArith QArith Qround Uint63.
-From Sawbound Require Import Sums Arcs Layout Lookup States Fixed Moves Children Inequality.
+From Coq Require Import Bool List ZArith QArith Qround Uint63.
+From Sawbound Require Import Sums Layout Entries Lookup Fixed Moves Children Inequality.
 Import ListNotations.
 Open Scope uint63_scope.
 
@@ -47,51 +47,48 @@ Definition allowed_ratio (c : certificate) : Q :=
 Definition just_below (ratio : Q) : int :=
   of_Z (Z.min (Qceiling (ratio * inject_Z (2 ^ 40))) (2 ^ 46) - 1).
 
-Definition is_proper (reach : Z) (l : listed) : bool :=
-  is_between 1 (weight l) 65535 && forallb (fun a => is_near reach (move a)) (state_of l).
+Definition entries_for (c : certificate) : option entries :=
+  compute_entries (to_nat (width c)) (x_of c) (to_nat (reach c))
+    (to_nat (outer_gap c)) (to_nat (middle_gap c)).
 
-Section Watched.
-  (* It hears how many states are done, before each block. *)
-  Variable go_on : int -> bool.
-
-  Fixpoint test_all (test : listed -> bool) (fault : int -> verdict) (watch : int -> bool)
-      (done : int) (bs : list (list listed)) : verdict :=
-    match bs with
-    | [] => Accepted
-    | block :: rest =>
-        if watch done then
-          match find (fun l => negb (test l)) block with
-          | Some l => fault (key l)
-          | None => test_all test fault watch (fold_left (fun n _ => n + 1) block done) rest
-          end
-        else Stopped
-    end.
-
-  Definition check_states (ms : moves) (lambda empty : int) (bs : list (list listed)) : verdict :=
-    if are_small ms then
-      let filed := index_children ms empty bs in
-      let fault key := if lambda + 1 <? factor_limit then StateFails key else TooLarge in
-      test_all (satisfies ms filed empty lambda) fault go_on 0 bs
-    else TooLarge.
-
-  Variable compute_entries : int -> Q -> int -> int -> int -> option entries.
-
-  Definition check_with (c : certificate) : verdict :=
-    if negb (has_good_parameters c) then BadParameters else
-    if negb (Qle_bool 1 (claim c * stated_x c)) then ClaimTooLow else
-    match blocks c with
-    | (first :: _) :: _ =>
-        if negb (key first =? 0) then BadState 0 else
-        match test_all (is_proper (to_Z (reach c))) BadState (fun _ => true) 0 (blocks c) with
-        | Accepted =>
-            match compute_entries (width c) (x_of c) (reach c) (outer_gap c) (middle_gap c) with
-            | Some e =>
-                check_states (weigh_moves (to_Z (reach c)) (tables_of e))
-                  (just_below (allowed_ratio c)) (weight first) (blocks c)
-            | None => NoTables
-            end
-        | fault => fault
+(* Before each block, [go_on] hears how many states are done. *)
+Fixpoint test_all (go_on : int -> bool) (test : listed -> bool) (fault : int -> verdict)
+    (done : int) (bs : list (list listed)) : verdict :=
+  match bs with
+  | [] => Accepted
+  | block :: rest =>
+      if go_on done then
+        match find (fun l => negb (test l)) block with
+        | Some l => fault (key l)
+        | None => test_all go_on test fault (fold_left (fun n _ => n + 1) block done) rest
         end
-    | _ => BadState 0
-    end.
-End Watched.
+      else Stopped
+  end.
+
+Definition check_states go_on (ms : moves) (lambda empty : int) (bs : list (list listed)) :=
+  if are_small ms then
+    let filed := index_children ms empty bs in
+    let fault key := if lambda + 1 <? factor_limit then StateFails key else TooLarge in
+    test_all go_on (satisfies ms filed empty lambda) fault 0 bs
+  else TooLarge.
+
+Definition check_watched (go_on : int -> bool) (c : certificate) : verdict :=
+  if negb (has_good_parameters c) then BadParameters else
+  if negb (Qle_bool 1 (claim c * stated_x c)) then ClaimTooLow else
+  match blocks c with
+  | (first :: _) :: _ =>
+      if negb (key first =? 0) then BadState 0 else
+      match test_all (fun _ => true) (is_proper (to_Z (reach c))) BadState 0 (blocks c) with
+      | Accepted =>
+          match entries_for c with
+          | Some e =>
+              check_states go_on (weigh_moves (to_Z (reach c)) (tables_of e))
+                (just_below (allowed_ratio c)) (weight first) (blocks c)
+          | None => NoTables
+          end
+      | fault => fault
+      end
+  | _ => BadState 0
+  end.
+
+Definition check : certificate -> verdict := check_watched (fun _ => true).

@@ -2,7 +2,7 @@
 
    A child is a move followed by a tail. Nothing rests on how keys are read or tails are hashed:
    whatever is found is compared with the parent. *)
-From Coq Require Import PArray Bool List ZArith Uint63.
+From Coq Require Import PArray Bool List ZArith QArith Uint63.
 From Sawbound Require Import Arcs Symmetry States Fixed Moves.
 Import ListNotations.
 Open Scope uint63_scope.
@@ -36,7 +36,7 @@ Fixpoint same_state (s t : state) : bool :=
   match s, t with
   | [], [] => true
   | a :: s', b :: t' =>
-      same_port (move a) (move b) && eqb (is_spent a) (is_spent b) && same_state s' t'
+      same_port (move a) (move b) && Bool.eqb (is_spent a) (is_spent b) && same_state s' t'
   | _, _ => false
   end.
 
@@ -74,3 +74,73 @@ End Index.
 (* The families filed under the hash of some prefix of the state. *)
 Fixpoint candidates (filed : index) (hash : int) (s : state) : list family :=
   filed.[hash] ++ match s with [] => [] | a :: older => candidates filed (hash_on hash a) older end.
+
+(** * Every child in the index is a listed state, or the mirror image of one *)
+
+Definition is_proper (reach : Z) (l : listed) : bool :=
+  (1 <=? weight l) && (weight l <? 65536) && forallb (fun a => is_near reach (move a)) (state_of l).
+
+Lemma proper_weight reach l : is_proper reach l = true ->
+  (1 <= whole_number (weight l))%Q /\ weight l <? 65536 = true.
+Proof.
+  intros [[?%leb_spec ?]%andb_prop _]%andb_prop. split; [|assumption].
+  now rewrite Zle_Qle in *.
+Qed.
+
+Lemma same_state_eq s : forall t, same_state s t = true -> s = t.
+Proof.
+  induction s as [|[] s IH]; intros [|[] t]; try easy. cbn.
+  now intros [[->%same_port_eq ->%eqb_prop]%andb_prop ->%IH]%andb_prop.
+Qed.
+
+Section Holds.
+  Variables (ms : moves) (has_weight : state -> int -> Prop).
+
+  Definition child_holds (older : state) (c : child) : Prop :=
+    In (child_move c) (numbers ms) /\ child_weight c <? 65536 = true /\
+    has_weight (Arc (move_of ms (child_move c)) (spends_move c) :: older) (child_weight c).
+
+  Definition family_holds (f : family) : Prop := Forall (child_holds (tail f)) (children f).
+  Definition index_holds (filed : index) : Prop := forall hash, Forall family_holds filed.[hash].
+
+  Lemma candidates_hold filed s : index_holds filed ->
+    forall hash, Forall family_holds (candidates filed hash s).
+  Proof. intro. induction s; intro; apply Forall_app; auto. Qed.
+
+  Lemma add_child_holds s c families :
+    child_holds s c -> Forall family_holds families -> Forall family_holds (add_child s c families).
+  Proof.
+    intro Hc. induction 1 as [|f rest]; cbn; [now do 2 constructor|].
+    destruct (same_state (tail f) s) eqn:E; constructor; trivial.
+    apply same_state_eq in E as <-. now constructor.
+  Qed.
+
+  Hypothesis numbered : forall b, is_near (move_reach ms) b = true ->
+    In (number_of ms b) (numbers ms) /\ move_of ms (number_of ms b) = b.
+
+  Lemma file_state_holds v filed s :
+    forallb (fun a => is_near (move_reach ms) (move a)) s = true -> v <? 65536 = true ->
+    has_weight s v -> index_holds filed -> index_holds (file_state ms v filed s).
+  Proof.
+    destruct s as [|[b spent] older]; [easy|]. intros [[? E]%numbered _]%andb_prop ? ? Hfiled.
+    refine (set_keeps (fun _ => Forall family_holds) _ _ _ Hfiled _).
+    apply add_child_holds; [|apply Hfiled]. unfold child_holds. cbn in *. now rewrite E.
+  Qed.
+
+  Hypothesis mirrored : forall s v, has_weight s v -> has_weight (mirror_state s) v.
+
+  Theorem indexed_children_hold empty blocks :
+    empty <? 65536 = true -> (forall s, has_weight s empty) ->
+    (forall l, In l (concat blocks) ->
+       is_proper (move_reach ms) l = true /\ has_weight (state_of l) (weight l)) ->
+    index_holds (index_children ms empty blocks).
+  Proof.
+    intros ? ? Hlisted. unfold index_children. apply fold_left_keeps.
+    - intros filed block ?. apply fold_left_keeps. clear filed. intros filed l ? ?.
+      destruct (Hlisted l) as [[[_ ?]%andb_prop Hnear]%andb_prop ?]; [apply in_concat; eauto|].
+      repeat apply file_state_holds; auto. rewrite forallb_forall in *.
+      intros _ (a & <- & Ha%Hnear)%in_map_iff. unfold is_near in *. cbn. now rewrite Z.abs_opp.
+    - refine (set_keeps (fun _ => Forall family_holds) _ _ _ _ _); [intro; now rewrite get_make|].
+      repeat constructor. apply Forall_map, Forall_forall. intros i ?. repeat split; auto.
+  Qed.
+End Holds.
