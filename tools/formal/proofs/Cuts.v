@@ -24,6 +24,7 @@ Definition cell_change (k : nat) (below beside across up : bool) (p : pattern) :
   | _, _, _, _ => if xorb below beside && xorb across up then Some p else None
   end.
 
+(* Any claim on where cells and edges lie is linear arithmetic. *)
 Ltac geometry :=
   unfold in_strip, touches, ahead, west, south in *; rewrite ?same_coordinates in *;
   cbn [fst snd] in *; lia.
@@ -42,7 +43,8 @@ Section Linkage.
     describes (linked edges (swept c h)) ends p /\ Forall (fun e => ahead c h e = false) ends.
 
   Lemma frontier_waits c h later_c later_h ends p :
-    c < later_c \/ c = later_c /\ h <= later_h -> (forall v, swept later_c later_h v -> swept c h v) ->
+    c < later_c \/ c = later_c /\ h <= later_h ->
+    (forall v, swept later_c later_h v -> swept c h v) ->
     is_frontier c h ends p -> is_frontier later_c later_h ends p.
   Proof.
     intros Hlater Hswept [Hp Hends]. split.
@@ -71,6 +73,8 @@ Section Linkage.
     - apply (ahead_is_no_end _ _ _ _ _ Hfrontier). geometry.
   Qed.
 
+  (** * One cell *)
+
   Variables (ports : list port) (c r : Z).
   Hypotheses (linkage : is_linkage L ports edges) (row : 0 <= r < L).
 
@@ -88,8 +92,10 @@ Section Linkage.
                 forall e f, merged linked_before a b e f <-> linked_after e f.
   Proof.
     assert (Hmeets : forall g, In g (ins ++ outs) <-> meets edges (c, r) g).
-    { intro. unfold ins, outs, meets. rewrite <- filter_app, filter_In, uses_iff, touches_cell. tauto. }
-    destruct (edges_at_cells _ _ _ linkage (c, r) row) as [Hunused | (a & b & Hpasses)]; [left|right].
+    { intro. unfold ins, outs, meets.
+      rewrite <- filter_app, filter_In, uses_iff, touches_cell. tauto. }
+    destruct (edges_at_cells _ _ _ linkage (c, r) row) as [Hunused | (a & b & Hpasses)];
+      [left | right].
     - split; [|apply (linked_past_unused _ _ _ _ one_more_swept Hunused)].
       apply incl_l_nil. now intros g ?%Hmeets%Hunused.
     - assert (Hsame : Permutation [a; b] (ins ++ outs)).
@@ -126,12 +132,15 @@ Section Linkage.
     (* The path turns or goes straight on. *)
     2-5: exists p; split; [reflexivity|];
       now apply (describes_ext _ _ _ _ Hlinks), (describes_move edge_eq_dec _ _).
-    - destruct (describes_join _ _ _ _ _ _ Hno_loop Hfrontier) as (q & ? & ?).
+    - (* Two pieces meet. *)
+      destruct (describes_join _ _ _ _ _ _ Hno_loop Hfrontier) as (q & ? & ?).
       eauto using describes_ext.
-    - eexists. split; [reflexivity|].
+    - (* A new piece. *)
+      eexists. split; [reflexivity|].
       apply (describes_ext _ _ _ _ Hlinks), (describes_open edge_eq_dec _ _); trivial.
       intros e [<-|?]; auto.
-    - eauto using describes_ext.
+    - (* The cell is empty. *)
+      eauto using describes_ext.
   Qed.
 
   Theorem frontier_past_cell lower upper below beside p :

@@ -30,6 +30,7 @@ Proof. unfold uses. now destruct in_dec. Qed.
 
 Definition meets (edges : list edge) (v : point) (e : edge) : Prop := In e edges /\ touches v e.
 
+(* A chain of edges leads from e to the other one, and passes only cells in [through]. *)
 Inductive linked (edges : list edge) (through : point -> Prop) (e : edge) : edge -> Prop :=
 | linked_self : linked edges through e e
 | linked_step v f g : linked edges through e f ->
@@ -59,6 +60,7 @@ Lemma linked_touches edges through e f :
   linked edges through e f -> e = f \/ exists v, through v /\ touches v f.
 Proof. destruct 1 as [|v ? ? _ ? _ []]; eauto. Qed.
 
+(* A chain cannot leave a part that meets the rest in none of the cells. *)
 Lemma linked_within edges part rest (through : point -> Prop) e f :
   (forall g, In g edges -> In g part \/ In g rest) ->
   (forall v g h, through v -> meets part v g -> ~ meets rest v h) ->
@@ -146,7 +148,8 @@ Qed.
 Lemma edges_decide_prefix p one other : self_avoiding (p :: one) -> self_avoiding (p :: other) ->
   incl (edges_of (p :: one)) (edges_of (p :: other)) -> exists rest, other = one ++ rest.
 Proof.
-  revert p other. induction one as [|q one IH]; intros p other Hone Hother Hincl; [now exists other|].
+  revert p other. induction one as [|q one IH]; intros p other Hone Hother Hincl;
+    [now exists other|].
   apply incl_cons_inv in Hincl as [Hfirst Hincl].
   pose proof (first_edge_touches _ _ _ (proj1 Hone)) as Htouches.
   destruct other as [|r other]; [easy|].
@@ -173,7 +176,8 @@ Proof.
   revert p. induction cells as [|v rest IH]; [easy|]. intros p [? Hconnected] _ [<-|He].
   - exists v. rewrite touches_between; auto using in_eq.
   - destruct rest as [|w rest].
-    + destruct He as [<-|[]]. exists v. split; [now left | apply (first_edge_touches _ _ _ Hconnected)].
+    + destruct He as [<-|[]]. exists v.
+      split; [now left | apply (first_edge_touches _ _ _ Hconnected)].
     + destruct (IH v) as (u & ? & ?); [easy..|]. eauto using in_cons.
 Qed.
 

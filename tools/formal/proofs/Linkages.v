@@ -32,7 +32,9 @@ Section Strip.
   }.
 
   Lemma passes_sym edges v a b : passes edges v a b -> passes edges v b a.
-  Proof. intros [Hmeets Hno_loop]. split; [intro; rewrite Hmeets; tauto | now intros ?%symmetry]. Qed.
+  Proof.
+    intros [Hmeets Hno_loop]. split; [intro; rewrite Hmeets; tauto | now intros ?%symmetry].
+  Qed.
 
   Lemma walk_passes before p v q after : self_avoiding (before ++ p :: v :: q :: after) ->
     passes (edges_of (before ++ p :: v :: q :: after)) v (between p v) (between v q).
@@ -95,7 +97,9 @@ Section Strip.
     Proof. revert v. apply Forall_forall, path. Qed.
 
     Lemma path_starts : exists rest, cells = cell_of L a :: rest.
-    Proof. destruct path as (_ & _ & Hfirst & _), cells; [easy|]. injection Hfirst as ->. eauto. Qed.
+    Proof.
+      destruct path as (_ & _ & Hfirst & _), cells; [easy|]. injection Hfirst as ->. eauto.
+    Qed.
 
     Lemma path_ends : exists rest, cells = rest ++ [cell_of L b].
     Proof.
@@ -126,7 +130,9 @@ Section Strip.
     Proof. intros Hv [->|[->|?]]%meets_path; trivial; now apply outside_strip in Hv. Qed.
 
     Lemma path_edges_touch e : In e (path_edges a b cells) -> exists v, In v cells /\ touches v e.
-    Proof. apply edges_touch_inner; [apply with_ports_avoids | now destruct path_starts as [? ->]]. Qed.
+    Proof.
+      apply edges_touch_inner; [apply with_ports_avoids | now destruct path_starts as [? ->]].
+    Qed.
 
     Lemma path_edges_linked e f : In e (path_edges a b cells) -> In f (path_edges a b cells) ->
       linked (path_edges a b cells) in_strip e f.

@@ -1,5 +1,6 @@
 (* The tables of arcs and pairs, read from the entries that the transfer matrix has filled in.
-   The ports are sorted from left to right, and reflected until port 2 lies on the bottom. *)
+   The ports are sorted from left to right. They are mirrored if the first gap exceeds the last,
+   and turned upside down if port 2 lies on top. *)
 From Coq Require Import Bool Uint63.
 From Sawbound Require Import Arcs Layout.
 Open Scope uint63_scope.
@@ -34,9 +35,8 @@ Section Lookup.
       let s2 := code_on_top p2 in
       let s3 := code_on_top p3 in
       let s4 := code_on_top p4 in
-      let direct := look_up_upright apart first middle last s1 s2 s3 s4 in
-      let mirrored := look_up_upright apart last middle first s4 s3 s2 s1 in
-      if direct <? mirrored then direct else mirrored
+      if first <=? last then look_up_upright apart first middle last s1 s2 s3 s4
+      else look_up_upright apart last middle first s4 s3 s2 s1
     else no_bound.
 
   (* The arcs a-b and c-d, each from left to right, when a is the first port of all. *)

@@ -21,6 +21,7 @@ Section Ends.
   Context {A : Type} (eq_dec : forall a b : A, {a = b} + {a <> b}).
   Implicit Types (R : A -> A -> Prop) (ends : list A) (label : A -> nat).
 
+  (* Two ends have the same label just if R relates them. *)
   Definition labels R ends label : Prop :=
     forall e f, In e ends -> In f ends -> label e = label f <-> R e f.
 
@@ -68,7 +69,11 @@ Section Ends.
 
   Lemma relabel_others label a n ends :
     ~ In a ends -> map (relabel label a n) ends = map label ends.
-  Proof. intros. apply map_ext_in. intros e ?. unfold relabel. now destruct (eq_dec e a) as [->|]. Qed.
+  Proof.
+    intros. apply map_ext_in. intros e ?. unfold relabel. now destruct (eq_dec e a) as [->|].
+  Qed.
+
+  (** * The changes of a pattern *)
 
   Variable R : A -> A -> Prop.
   Hypothesis R_equivalence : Equivalence R.
@@ -79,7 +84,8 @@ Section Ends.
   Lemma related_sym e f : R e f <-> R f e.
   Proof. now split; symmetry. Qed.
 
-  Lemma labels_incl S ends fewer label : incl fewer ends -> labels S ends label -> labels S fewer label.
+  Lemma labels_incl S ends fewer label :
+    incl fewer ends -> labels S ends label -> labels S fewer label.
   Proof. unfold labels. auto. Qed.
 
   Lemma labels_new ends label a : is_new R ends a -> labels R ends label ->
