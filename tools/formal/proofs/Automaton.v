@@ -29,7 +29,10 @@ Section Automaton.
   Hypothesis price_mirror : forall b, price (mirror_port b) == price b.
 
   Fixpoint paid (s : state) : Q :=
-    match s with [] => 1 | a :: older => (if is_spent a then 1 else price (move a)) * paid older end.
+    match s with
+    | [] => 1
+    | a :: older => (if is_spent a then 1 else price (move a)) * paid older
+    end.
 
   (* The paths of a state's unspent arcs, and a future. *)
   Definition course : Type := list (list point) * list point.
@@ -78,7 +81,8 @@ Section Automaton.
     eapply (weigh_image (fun both => join (fst both) (snd both))).
     - refine (weigh_product eq_dec _ _ _ _ _ _ _ Hparts Hrest). intros. apply power_nonneg. lra.
     - intros [paths future] [Hafter Hfuture].
-      destruct (Hsplit paths future Hafter Hfuture) as (part & paths' & future' & ? & ? & ? & ? & E).
+      destruct (Hsplit paths future Hafter Hfuture)
+        as (part & paths' & future' & ? & ? & ? & ? & E).
       exists (part, (paths', future')). unfold course_weight. cbn [fst snd].
       rewrite E, power_add. auto using Qle_refl.
   Qed.
@@ -93,7 +97,8 @@ Section Automaton.
              _ _ _ _ _ _ _ _ _ (price_bounds b) Hspent).
     - rewrite (paid_spend b s age Hage). ring.
     - intros paths future Hafter ?.
-      destruct (recall L s age _ _ _ head_passage Hage Hafter) as (cells & others & ? & ? & E & ? & _).
+      destruct (recall L s age _ _ _ head_passage Hage Hafter)
+        as (cells & others & ? & ? & E & ? & _).
       exists cells, others, future. cbn in *. rewrite <- E. repeat (split; [easy|]). lia.
   Qed.
 
@@ -157,7 +162,8 @@ Section Automaton.
   Proof.
     intros Hage p Htouches. apply weigh_after_none.
     intros paths ? Hafter (new & rest & Hnew%arc_holds_end & _ & ->).
-    destruct (recall L s age a _ _ head_passage Hage Hafter) as (cells & _ & Harc & _ & _ & _ & Havoids).
+    destruct (recall L s age a _ _ head_passage Hage Hafter)
+      as (cells & _ & Harc & _ & _ & _ & Havoids).
     destruct (port_is_used L p _ _ Htouches Harc) as (u & Hu & E).
     apply (Havoids u (cell_of L (port_at p))); auto using in_or_app.
   Qed.
@@ -180,7 +186,8 @@ Section Automaton.
   Proof.
     intros Hage p Henters Hclash. apply weigh_after_none.
     intros paths ? Hafter (new & rest & Hnew & _ & ->).
-    destruct (recall L s age a _ _ head_passage Hage Hafter) as (old & _ & Hold & _ & _ & _ & Havoids).
+    destruct (recall L s age a _ _ head_passage Hage Hafter)
+      as (old & _ & Hold & _ & _ & _ & Havoids).
     eapply (clash_excludes_paths L _ _ _ _ _ wide Hclash), paths_of_pair; eassumption.
   Qed.
 
@@ -188,7 +195,8 @@ Section Automaton.
     weigh_after (Arc b false :: s) later v -> weigh_after s (starts_with L b later) (price b * v).
   Proof.
     intro H. apply weigh_le with (v * paid (Arc b false :: s)); [|cbn; lra].
-    apply (weigh_image (fun c => (tl (fst c), hd [] (fst c) ++ map (beyond L b) (snd c))) _ _ _ _ _ H).
+    apply (weigh_image (fun c => (tl (fst c), hd [] (fst c) ++ map (beyond L b) (snd c)))
+             _ _ _ _ _ H).
     intros [paths future] [Hafter (new & rest & Hnew & ? & E)]. cbn in Hafter, E. subst future.
     exists (new :: paths, rest). repeat split; [now exists new, paths | assumption |].
     unfold course_weight. cbn. rewrite !app_length, map_length, !power_add. lra.
@@ -256,7 +264,7 @@ Section Automaton.
     intros Hall Hfar Hnear. unfold weigh_after.
     rewrite Qmult_plus_distr_l, (Qmult_comm (sum _ _)), <- sum_scale.
     setoid_rewrite (sum_ext _ (fun i => cost i * paid s)); [|intros; ring].
-    eapply weigh_union; [exact Hfar | eapply weigh_union_list; [exact Hnear | intros c H; exact H] |].
+    eapply weigh_union; [exact Hfar | exact (weigh_union_list _ _ _ _ _ Hnear (fun _ H => H)) |].
     intros c [Hafter [b Hb]]. destruct (Z_lt_le_dec reach (Z.abs (fst b))) as [|(i & ? & <-)%Hall].
     - left. split; [|exists b]; auto.
     - right. now exists i.
@@ -278,6 +286,7 @@ Section Automaton.
     - apply weigh_scale, H. apply Qinv_le_0_compat. lra.
     - intros cells Hwalk. pose proof Hwalk as ([_ Hdistinct] & _ & [rest ->] & _).
       exists ([], origin :: rest). repeat split; [assumption | now apply cut_into_arcs |].
-      unfold course_weight. cbn. rewrite Nat.sub_0_r, Qmult_assoc, (Qmult_comm (/ x)), Qmult_inv_r; lra.
+      unfold course_weight. cbn.
+      rewrite Nat.sub_0_r, Qmult_assoc, (Qmult_comm (/ x)), Qmult_inv_r; lra.
   Qed.
 End Automaton.

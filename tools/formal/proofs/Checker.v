@@ -24,17 +24,16 @@ Inductive verdict : Type :=
 | BadState (key : int)    (* an arc or the weight is out of range, or the empty state is missing *)
 | NoTables                (* no bound was found on an infinite sum *)
 | StateFails (key : int)  (* its sum exceeds what the claim allows *)
-| TooLarge                (* a number does not fit this checker's integers; nothing is decided *)
-| Stopped.                (* by the watcher *)
+| TooLarge.               (* a number does not fit this checker's integers; nothing is decided *)
 
-Definition is_between (low n high : int) : bool := (low <=? n) && (n <=? high).
+Definition is_within (low n high : int) : bool := (low <=? n) && (n <=? high).
 
 Definition stated_x (c : certificate) : Q := Zpos (x_numerator c) # x_denominator c.
 Definition claim (c : certificate) : Q := Zpos (claim_numerator c) # claim_denominator c.
 
 Definition has_good_parameters (c : certificate) : bool :=
-  is_between 2 (width c) 24 && is_between 1 (reach c) 127 &&
-  is_between 1 (outer_gap c) (reach c) && is_between 1 (middle_gap c) (reach c) &&
+  is_within 2 (width c) 24 && is_within 1 (reach c) 127 &&
+  is_within 1 (outer_gap c) (reach c) && is_within 1 (middle_gap c) (reach c) &&
   Qle_bool (1 # 100) (stated_x c) && Qle_bool (stated_x c) (1 # 2).
 
 (* The theorem wants 1 <= lambda < (r x)^(2L). Raising x by a hair leaves room when r x = 1. *)
@@ -51,44 +50,37 @@ Definition entries_for (c : certificate) : option entries :=
   compute_entries (to_nat (width c)) (x_of c) (to_nat (reach c))
     (to_nat (outer_gap c)) (to_nat (middle_gap c)).
 
-(* Before each block, [go_on] hears how many states are done. *)
-Fixpoint test_all (go_on : int -> bool) (test : listed -> bool) (fault : int -> verdict)
-    (done : int) (bs : list (list listed)) : verdict :=
+(* The key of the first state that fails a test. *)
+Fixpoint first_failure (test : listed -> bool) (bs : list (list listed)) : option int :=
   match bs with
-  | [] => Accepted
+  | [] => None
   | block :: rest =>
-      if go_on done then
-        match find (fun l => negb (test l)) block with
-        | Some l => fault (key l)
-        | None => test_all go_on test fault (fold_left (fun n _ => n + 1) block done) rest
-        end
-      else Stopped
+      match find (fun l => negb (test l)) block with
+      | Some l => Some (key l)
+      | None => first_failure test rest
+      end
   end.
 
-Definition check_states go_on (ms : moves) (lambda empty : int) (bs : list (list listed)) :=
+Definition check_states (ms : moves) (lambda empty : int) (bs : list (list listed)) : verdict :=
   if are_small ms then
-    let filed := index_children ms empty bs in
-    let fault key := if lambda + 1 <? factor_limit then StateFails key else TooLarge in
-    test_all go_on (satisfies ms filed empty lambda) fault 0 bs
+    match first_failure (satisfies ms (index_children ms empty bs) empty lambda) bs with
+    | Some key => if lambda + 1 <? factor_limit then StateFails key else TooLarge
+    | None => Accepted
+    end
   else TooLarge.
 
-Definition check_watched (go_on : int -> bool) (c : certificate) : verdict :=
+Definition check (c : certificate) : verdict :=
   if negb (has_good_parameters c) then BadParameters else
   if negb (Qle_bool 1 (claim c * stated_x c)) then ClaimTooLow else
-  match blocks c with
-  | (first :: _) :: _ =>
+  match blocks c, first_failure (is_proper (to_Z (reach c))) (blocks c) with
+  | _, Some key => BadState key
+  | (first :: _) :: _, None =>
       if negb (key first =? 0) then BadState 0 else
-      match test_all (fun _ => true) (is_proper (to_Z (reach c))) BadState 0 (blocks c) with
-      | Accepted =>
-          match entries_for c with
-          | Some e =>
-              check_states go_on (weigh_moves (to_Z (reach c)) (tables_of e))
-                (just_below (allowed_ratio c)) (weight first) (blocks c)
-          | None => NoTables
-          end
-      | fault => fault
+      match entries_for c with
+      | Some e =>
+          check_states (weigh_moves (to_Z (reach c)) (tables_of e))
+            (just_below (allowed_ratio c)) (weight first) (blocks c)
+      | None => NoTables
       end
-  | _ => BadState 0
+  | _, None => BadState 0
   end.
-
-Definition check : certificate -> verdict := check_watched (fun _ => true).

@@ -46,7 +46,8 @@ Polymorphic Lemma set_keeps {A} (P : int -> A -> Prop) (t : array A) i a :
 Proof.
   intros Ht Ha j. destruct (eqs i j) as [<-|]; [|now rewrite get_set_other].
   destruct (i <? PArray.length t) eqn:Hi; [now rewrite get_set_same|].
-  now rewrite get_out_of_bounds, default_set, <- (get_out_of_bounds _ t i) by now rewrite ?length_set.
+  rewrite get_out_of_bounds by now rewrite length_set.
+  now rewrite default_set, <- (get_out_of_bounds _ t i).
 Qed.
 
 Lemma tabulate_known size places f i :

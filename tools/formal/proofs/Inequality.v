@@ -117,7 +117,8 @@ Section Soundness.
 
   Lemma bar_clashes_holds s age a cs : nth_error s age = Some a ->
     let p := start_of head_passage s age in
-    enters_strip p = true -> has_code (port_at p) = true -> has_code (port_after p (move a)) = true ->
+    enters_strip p = true ->
+    has_code (port_at p) = true -> has_code (port_after p (move a)) = true ->
     costs_hold s cs ->
     costs_hold s (bar_clashes ms (code_of (port_at p)) (code_of (port_after p (move a))) cs).
   Proof.
@@ -165,7 +166,8 @@ Section Soundness.
     implb spent' spent = true -> is_kept_of kept s = true ->
     has_weight (Arc b spent :: kept) v -> has_weight (Arc b spent' :: s) v.
   Proof.
-    intros Hmarks Hkept H. apply (weigh_after_kept L x x_positive price bounded _ _ s [_] _ Hkept) in H.
+    intros Hmarks Hkept H.
+    apply (weigh_after_kept L x x_positive price bounded _ _ s [_] _ Hkept) in H.
     now apply (weigh_after_mark L x x_positive price bounded [] (Arc b spent)).
   Qed.
 
@@ -182,7 +184,8 @@ Section Soundness.
       with (w := (alone ms).[i]) as [Hw Hcost]; trivial.
     - destruct spent; [|easy]. intros p [Hp ?]%Hpartners ?. apply Hp; trivial.
       apply (has_weight_kept _ true _ older); auto using is_kept_of_spend.
-    - unfold may_weigh. rewrite Hprice. apply move_alone. now apply (has_weight_kept _ spent _ older).
+    - unfold may_weigh. rewrite Hprice. apply move_alone.
+      now apply (has_weight_kept _ spent _ older).
     - apply (weigh_after_le _ _ _ bounded _ _ _ _ Hcost).
       destruct (product_exact _ v Hw Hv) as [_ ->]. lra.
   Qed.

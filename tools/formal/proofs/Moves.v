@@ -105,7 +105,8 @@ Record moves_hold (L : Z) (x : Q) (price : port -> Q) (ms : moves) : Prop := {
     (alone ms).[i] <? factor_limit = true /\ amount (alone ms).[i] = price (move_of ms i);
   far_is_small : far ms <? factor_limit = true;
   far_bounds : bounds_far_arcs L x (move_reach ms) (amount (far ms));
-  paired_bounds : forall a b d, is_code a -> is_code b -> is_code d -> is_known (paired ms a b d) ->
+  paired_bounds : forall a b d, is_code a -> is_code b -> is_code d ->
+    is_known (paired ms a b d) ->
     bounds_pair L x (port_of a) (port_of b) head_port (port_of d) (value (paired ms a b d));
 }.
 
@@ -179,7 +180,8 @@ Section Weighing.
     destruct (code_of_port (Z.abs (fst b), snd b)) as [Hcode Hport].
     { unfold has_code, is_near in *. cbn [fst]. lia. }
     pose proof (single_holds _ _ _ _ t_holds _ Hcode Hknown) as Hbound. rewrite Hport in Hbound.
-    refine (weigh_le _ _ _ _ _ Hle). apply weigh_subset with (is_path L head_port b); [|now intros ? []].
+    refine (weigh_le _ _ _ _ _ Hle).
+    apply weigh_subset with (is_path L head_port b); [|now intros ? []].
     revert Hbound. generalize (value (single_entry t (code_of (Z.abs (fst b), snd b)))).
     destruct b as [[] ?]; trivial. exact (bounds_arc_mirror L x head_port _).
   Qed.

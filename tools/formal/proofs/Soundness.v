@@ -5,26 +5,25 @@ From Sawbound Require Import States Futures Automaton Fixed Moves Children Inequ
 Import ListNotations.
 Open Scope uint63_scope.
 
-Lemma test_all_sound go_on test fault bs : (forall key, fault key <> Accepted) ->
-  forall done, test_all go_on test fault done bs = Accepted ->
+Lemma no_failure test bs : first_failure test bs = None ->
   forall l, In l (concat bs) -> test l = true.
 Proof.
-  intro Hfault. induction bs as [|block bs IH]; [easy|]. intro done. cbn [test_all concat].
-  destruct (go_on done); [|easy]. destruct (find _ block) eqn:Hnone; [now intros ?%Hfault|].
-  intros Hrest l [Hl|Hl]%in_app_or; [|eauto].
+  induction bs as [|block bs IH]; [easy|]. cbn [first_failure concat].
+  destruct (find _ block) eqn:Hnone; [easy|]. intros Hrest l [Hl|Hl]%in_app_or; [|auto].
   now apply (find_none _ _ Hnone), negb_false_iff in Hl.
 Qed.
 
 (* The walks of m arcs weigh at most lambda^m V(empty). *)
-Theorem check_states_sound go_on L x reach t lambda first bs :
+Theorem check_states_sound L x reach t lambda first bs :
   (2 <= L)%Z -> (0 < x <= 1)%Q -> (0 <= reach <= 127)%Z -> tables_hold L x reach t ->
   lambda <? factor_limit = true -> In first (concat bs) -> state_of first = [] ->
   (forall l, In l (concat bs) -> is_proper reach l = true) ->
-  check_states go_on (weigh_moves reach t) lambda (weight first) bs = Accepted ->
+  check_states (weigh_moves reach t) lambda (weight first) bs = Accepted ->
   arcs_grow_at_most L x (amount lambda).
 Proof.
   intros Hwide [Hx ?] Hreach Ht Hlambda Hfirst Hempty Hproper. unfold check_states.
-  destruct (are_small _) eqn:Hsmall; [intro Htest | discriminate].
+  destruct (are_small _) eqn:Hsmall; [|discriminate].
+  destruct (first_failure _ _) eqn:Htest; [now destruct (lambda + 1 <? factor_limit) | intros _].
   pose proof (weighed_moves_hold L x reach t Hreach Ht Hsmall) as Hms.
   set (price := price_of reach t) in *. pose proof (price_bounds _ _ _ _ Hms) as Hprice.
   enough (Hall : forall arcs l, In l (concat bs) ->
@@ -42,7 +41,7 @@ Proof.
       * apply (near_is_numbered _ _ _ _ Hms).
       * intros s v. apply weigh_after_mirror, (price_mirror _ _ _ _ Hms).
       * intro s. now apply weigh_after_any.
-    + eapply test_all_sound; [|exact Htest | exact Hl]. now destruct (lambda + 1 <? factor_limit).
+    + exact (no_failure _ _ Htest l Hl).
 Qed.
 
 Lemma just_below_spec ratio : (1 < ratio)%Q ->
@@ -69,7 +68,7 @@ Qed.
 Lemma good_parameters c : has_good_parameters c = true ->
   (2 <= to_Z (width c))%Z /\ (0 <= to_Z (reach c) <= 127)%Z /\ (0 < x_of c <= 1)%Q.
 Proof.
-  unfold has_good_parameters, is_between, x_of. rewrite !andb_true_iff, !Qle_bool_iff.
+  unfold has_good_parameters, is_within, x_of. rewrite !andb_true_iff, !Qle_bool_iff.
   cbn [Pos.pow Pos.iter Pos.mul]. intro. split; [lia | split; [lia | lra]].
 Qed.
 
@@ -78,25 +77,20 @@ Hypothesis entries_for_hold : forall c e,
   (2 <= to_Z (width c))%Z -> (0 < x_of c)%Q -> entries_for c = Some e ->
   tables_hold (to_Z (width c)) (x_of c) (to_Z (reach c)) (tables_of e).
 
-Theorem check_watched_sound go_on c :
-  check_watched go_on c = Accepted -> at_most (claim_numerator c) (claim_denominator c).
+Theorem check_sound c : check c = Accepted -> at_most (claim_numerator c) (claim_denominator c).
 Proof.
-  unfold check_watched. destruct (has_good_parameters c) eqn:Hgood; [|discriminate].
+  unfold check. destruct (has_good_parameters c) eqn:Hgood; [|discriminate].
   destruct (Qle_bool 1 _) eqn:Hclaim; [apply Qle_bool_iff in Hclaim | discriminate].
-  destruct (blocks c) as [|[|first ?] ?]; try discriminate.
+  destruct (first_failure _ _) eqn:Hproper, (blocks c) as [|[|first ?] ?]; try discriminate.
   destruct (key first =? 0) eqn:Hfirst; [apply eqb_correct in Hfirst | discriminate].
-  destruct (test_all _ _ _ _ _) eqn:Hproper; try discriminate.
   destruct (entries_for c) as [e|] eqn:He; [intro Hstates | discriminate].
   apply good_parameters in Hgood as (Hwide & Hreach & Hx).
   pose proof (entries_for_hold c e Hwide (proj1 Hx) He) as Htables.
-  destruct (just_below_spec _ (allowed_ratio_exceeds_one c Hclaim Hwide)) as (Hsmall & Hone & Hless).
+  pose proof (allowed_ratio_exceeds_one c Hclaim Hwide) as (Hsmall & Hone & Hless)%just_below_spec.
   refine (walks_at_most _ _ _ _ _ Hwide (proj1 Hx) (proj2 Hx) Hone _ Hless).
-  refine (check_states_sound _ _ _ _ _ _ _ _ Hwide Hx Hreach Htables Hsmall _ _ _ Hstates).
+  refine (check_states_sound _ _ _ _ _ _ _ Hwide Hx Hreach Htables Hsmall _ _ _ Hstates).
   - now left.
   - unfold state_of. now rewrite Hfirst.
-  - refine (test_all_sound _ _ _ _ _ _ Hproper). discriminate.
+  - exact (no_failure _ _ Hproper).
 Qed.
-
-Theorem check_sound c : check c = Accepted -> at_most (claim_numerator c) (claim_denominator c).
-Proof. apply check_watched_sound. Qed.
 End Given.
