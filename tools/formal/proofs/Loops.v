@@ -1,17 +1,33 @@
-(* Loops that may fail, and tables of a function's values. *)
-From Coq Require Import List ZArith Uint63 PArray Lia.
-From Sawbound Require Import Trees Layout.
+(* Computations that may fail, and loops of them. *)
+From Coq Require Import List Arith Lia.
 Import ListNotations.
-Open Scope nat_scope.
+
+Notation "'do' a <- e ; rest" := (match e with Some a => rest | None => None end)
+  (at level 200, a pattern, e at level 100, rest at level 200, only parsing).
+
+Lemma some_equal {A} (a b : A) : Some a = Some b -> a = b.
+Proof. congruence. Qed.
+
+(* [H] says that a computation succeeds. So does each of its steps: these facts are E, E0, E1... *)
+Ltac succeed H :=
+  cbv beta zeta in H;
+  lazymatch type of H with
+  | None = Some _ => discriminate H
+  | Some _ = Some _ => apply some_equal in H; repeat (apply pair_equal_spec in H as [H ?]); subst
+  | match ?e with Some _ => _ | None => None end = Some _ =>
+      let E := fresh "E" in destruct e eqn:E; [succeed H | discriminate H]
+  | (let (_, _) := ?e in _) = Some _ => destruct e; succeed H
+  | _ => idtac
+  end.
 
 (* The results of so many rounds, numbered from [first], and the state after them. *)
-Fixpoint run {S R} (round : nat -> S -> option (R * S)) (first count : nat) (state : S)
-    : option (list R * S) :=
+Fixpoint run {State R} (round : nat -> State -> option (R * State)) (first count : nat)
+    (state : State) : option (list R * State) :=
   match count with
   | 0 => Some ([], state)
-  | Datatypes.S fewer =>
+  | S fewer =>
       do (result, next) <- round first state;
-      do (results, last) <- run round (1 + first) fewer next;
+      do (results, last) <- run round (S first) fewer next;
       Some (result :: results, last)
   end.
 
@@ -21,11 +37,47 @@ Definition collect {R} (f : nat -> option R) (count : nat) : option (list R) :=
 Definition both {R} (f : bool -> option R) : option (bool -> R) :=
   do no <- f false; do yes <- f true; Some (fun bit : bool => if bit then yes else no).
 
-Fixpoint tabulate_from {A} (f : nat -> A) (count : nat) (table : array A) : array A :=
-  match count with
-  | 0 => table
-  | S i => tabulate_from f i table.[of_Z (Z.of_nat i) <- f i]
-  end.
+Definition each {R} (P : nat -> R -> Prop) (first : nat) (results : list R) : Prop :=
+  forall i result, nth_error results i = Some result -> P (first + i) result.
 
-Definition tabulate {A} (outside : A) (count : nat) (f : nat -> A) : array A :=
-  tabulate_from f count (make (of_Z (Z.of_nat count)) outside).
+Lemma each_map {A B} (P : nat -> A -> Prop) (R : nat -> B -> Prop) f first results :
+  each P first results -> (forall i a, P i a -> R i (f a)) -> each R first (map f results).
+Proof.
+  intros H Hf i b Hb. rewrite nth_error_map in Hb. destruct nth_error eqn:E; cbn in Hb; succeed Hb. auto.
+Qed.
+
+Lemma run_length {State R} (round : nat -> State -> option (R * State)) count :
+  forall first state results last,
+  run round first count state = Some (results, last) -> length results = count.
+Proof.
+  induction count; intros first state results last H; cbn in H; succeed H.
+  all: cbn; eauto.
+Qed.
+
+Lemma run_invariant {State R} (I : nat -> State -> Prop) (P : nat -> R -> Prop)
+    round count first state results last :
+  run round first count state = Some (results, last) -> I first state ->
+  (forall i s result next, I i s -> round i s = Some (result, next) -> P i result /\ I (S i) next) ->
+  each P first results /\ I (first + count) last.
+Proof.
+  intros H Hstate Hround. revert first state results H Hstate.
+  induction count as [|count IH]; intros first state results H Hstate; cbn in H; succeed H.
+  - rewrite Nat.add_0_r. split; [now intros [] | trivial].
+  - destruct (Hround _ _ _ _ Hstate E) as [Hresult Hnext], (IH _ _ _ E0 Hnext) as [Hrest Hlast].
+    rewrite Nat.add_succ_r. split; trivial. intros [|i] result Hi.
+    + injection Hi as <-. now rewrite Nat.add_0_r.
+    + rewrite Nat.add_succ_r. now apply Hrest.
+Qed.
+
+Lemma collect_nth {R} (f : nat -> option R) count results i result :
+  collect f count = Some results -> nth_error results i = Some result -> f i = Some result.
+Proof.
+  unfold collect. intros H. succeed H.
+  apply (run_invariant (fun _ _ => True) (fun i r => f i = Some r)) in E as [Heach _]; trivial.
+  - apply Heach.
+  - intros j _ r next _ H. now succeed H.
+Qed.
+
+Lemma both_at {R} (f : bool -> option R) results bit :
+  both f = Some results -> f bit = Some (results bit).
+Proof. unfold both. intros H. succeed H. now destruct bit. Qed.
