@@ -1,6 +1,6 @@
 (* The theorem: if the checker accepts a certificate, then its claim bounds all walks. *)
 From Coq Require Import Bool List ZArith QArith Qround Lqa Lia Uint63 ZifyUint63.
-From Sawbound Require Import Statement Sums SumFacts Arcs Seams Layout Lookup.
+From Sawbound Require Import Statement Sums SumFacts Arcs Seams Layout Entries Lookup LookupProof.
 From Sawbound Require Import States Futures Automaton Fixed Moves Children Inequality Checker.
 Import ListNotations.
 Open Scope uint63_scope.
@@ -72,10 +72,15 @@ Proof.
   cbn [Pos.pow Pos.iter Pos.mul]. intro. split; [lia | split; [lia | lra]].
 Qed.
 
-Section Given.
-Hypothesis entries_for_hold : forall c e,
+Lemma entries_for_hold c e :
   (2 <= to_Z (width c))%Z -> (0 < x_of c)%Q -> entries_for c = Some e ->
   tables_hold (to_Z (width c)) (x_of c) (to_Z (reach c)) (tables_of e).
+Proof.
+  intros ? Hx He%computed_entries_hold. apply tables_of_hold in He; unfold to_nat in *.
+  - now rewrite !Z2Nat.id in He by apply to_Z_bounded.
+  - lia.
+  - exact Hx.
+Qed.
 
 Theorem check_sound c : check c = Accepted -> at_most (claim_numerator c) (claim_denominator c).
 Proof.
@@ -93,4 +98,3 @@ Proof.
   - unfold state_of. now rewrite Hfirst.
   - exact (no_failure _ _ Hproper).
 Qed.
-End Given.
