@@ -96,7 +96,8 @@ Proof.
 Qed.
 
 Lemma plan_for_carries_out c before after route :
-  plan_for c (catalogue before) (catalogue after) = Some route -> carries_out c 0 before after route.
+  plan_for c (catalogue before) (catalogue after) = Some route ->
+  carries_out c 0 before after route.
 Proof.
   intros H key mask p q Hp Hq. cbn in Hp. succeed Hp.
   destruct (plan_for_leads _ _ _ _ Hq _ _ _ H E) as (moved & ? & Hmoved).
@@ -135,9 +136,9 @@ Lemma copy_carries_out c rows before after low high :
   carries_out c (S rows) before after (Copy low high).
 Proof.
   intros Hlow Hhigh [|edge key] mask p q Hp Hq; cbn in Hp; succeed Hp.
-  destruct edge; [destruct (Hhigh _ _ _ _ E Hq) as (moved & Himage & Hmoved); exists (true :: moved)
-                 |destruct (Hlow _ _ _ _ E Hq) as (moved & Himage & Hmoved); exists (false :: moved)].
-  all: cbn; now rewrite Himage, Hmoved.
+  destruct edge; [pose proof (Hhigh _ _ _ q E Hq) as H | pose proof (Hlow _ _ _ q E Hq) as H].
+  all: destruct H as (moved & Himage & Hmoved); eexists; cbn [image]; rewrite Himage.
+  all: split; [reflexivity | cbn; now rewrite Hmoved].
 Qed.
 
 Definition is_family (c : change) (lost gained : nat) (f : family) : Prop :=
@@ -186,7 +187,8 @@ Record is_atlas (a : atlas) : Prop := {
 
 Lemma atlas_for_is_atlas width a : atlas_for width = Some a -> is_atlas a.
 Proof.
-  unfold atlas_for. intros H. succeed H. split; unfold each; intros; apply (family_for_is_family width).
+  unfold atlas_for. intros H. succeed H.
+  split; unfold each; intros; apply (family_for_is_family width).
   - now apply (collect_nth _ _ _ _ _ E).
   - now apply (collect_nth _ _ _ _ _ E0).
   - exact E1.

@@ -117,7 +117,8 @@ Section Cells.
     induction lefts as [|beside higher IH]; intros f g k below H p pieces Hp; cbn.
     { destruct eqb; [auto | lra]. }
     assert (Hleave := fun across k up =>
-      IH (fun mask => f (across :: mask)) (with_edge across g) k up (fun mask => H (across :: mask))).
+      IH (fun mask => f (across :: mask)) (with_edge across g) k up
+        (fun mask => H (across :: mask))).
     pose proof (Hleave false k true p _ Hp). pose proof (Hleave true (S k) false p _ Hp).
     destruct below, beside; [|nra..|].
     - destruct (join k p) as [q|] eqn:E; [apply length_join in E | lra].
@@ -142,7 +143,8 @@ Section Cells.
     intros Hwanted. unfold total, left_part, right_part, passes.
     rewrite <- fold_right_app, <- !app_assoc, <- (Qmult_1_l (columns _ _ _ _ _)).
     apply passes_by_cells with (pieces := O); trivial. intros mask p pieces Hp. unfold finish.
-    destruct existsb, (pattern_eq_dec p wanted) as [->|]; try lra. replace pieces with arcs by lia. lra.
+    destruct existsb, (pattern_eq_dec p wanted) as [->|]; try lra. replace pieces with arcs by lia.
+    lra.
   Qed.
 End Cells.
 

@@ -112,13 +112,16 @@ Section Ends.
     is_left v (Nat.b2n top + (Nat.b2n bottom + ports)) (pick top out) (ms ++ [(bottom, top)]).
   Proof.
     intros Hv H Ht before f Hf. rewrite left_part_snoc.
-    eapply Qle_trans; [now apply Ht, pass_nonneg | apply (advance_holds _ _ _ Hv (proj2 s_holds))]; trivial.
+    eapply Qle_trans; [now apply Ht, pass_nonneg | apply (advance_holds _ _ _ Hv (proj2 s_holds))];
+      trivial.
   Qed.
 
   Lemma go_right_is_left {m ports t next ms} : go_right m ports t = Some next ->
     is_left value ports t ms ->
     is_left value (Nat.b2n (snd m) + (Nat.b2n (fst m) + ports)) next (ms ++ [m]).
-  Proof. destruct m. unfold go_right. intros H. succeed H. apply (advance_is_left _ rounding E). Qed.
+  Proof.
+    destruct m. unfold go_right. intros H. succeed H. apply (advance_is_left _ rounding E).
+  Qed.
 
   Lemma go_left_covers {m ports t next} f : go_left m ports t = Some next ->
     covers value (height s) (Nat.b2n (snd m) + (Nat.b2n (fst m) + ports)) t f ->
@@ -143,7 +146,8 @@ Section Ends.
     intros before. induction before as [|before IH]; intros f Hf.
     - eapply Qle_trans; [|apply (weight_under Hempty Hf)]. rewrite weight_empty_cut. apply Qle_refl.
     - eapply Qle_trans; [|apply (weight_under Hunder Hf)].
-      eapply Qle_trans; [|apply (advance_holds _ _ _ rounding (proj2 s_holds) _ false _ _ _ _ Hf E)].
+      eapply Qle_trans;
+        [|apply (advance_holds _ _ _ rounding (proj2 s_holds) _ false _ _ _ _ Hf E)].
       eapply Qle_trans; [|now apply IH, pass_nonneg].
       rewrite <- left_part_snoc. unfold left_part. cbn [repeat].
       rewrite app_nil_r, repeat_cons. apply Qle_refl.

@@ -55,7 +55,8 @@ Lemma stored_arc (P : int -> Prop) reach outer_gap middle_gap far arc pair gap s
   P (arc_at (store reach outer_gap middle_gap far arc pair) gap side1).
 Proof. intros. cbn [store arc_at]. apply tabulate_get; now destruct side1. Qed.
 
-Lemma stored_pair (P : int -> Prop) reach outer_gap middle_gap far arc pair first middle last a b c d :
+Lemma stored_pair (P : int -> Prop) reach outer_gap middle_gap far arc pair
+    first middle last a b c d :
   P unknown -> P (pair (to_nat first) (to_nat middle) (to_nat last) a b c d) ->
   P (pair_at (store reach outer_gap middle_gap far arc pair) first middle last a b c d).
 Proof.
@@ -73,16 +74,18 @@ Definition compute_entries (width : nat) (x : Q) (reach outer_gap middle_gap : n
   do (arcs, far) <- singles s reach past future;
   let long_gap := Nat.min reach (Nat.max outer_gap (2 * width)) in
   do r <- rights_for s ((long_gap + 3) / 4) reach future;
-  do (batches, _) <- run (next_batch s future r middle_gap) 0 (1 + outer_gap / 4) (fun _ => past);
+  let count := 1 + outer_gap / 4 in
+  do (batches, _) <- run (next_batch s past future r middle_gap) 0 count (fun _ => past);
   Some (store reach outer_gap middle_gap far
-          (fun gap side1 => match nth_error arcs gap with Some arc => arc side1 | None => unknown end)
+          (fun gap => match nth_error arcs gap with Some arc => arc | None => fun _ => unknown end)
           (pair_from batches)).
 
 Theorem computed_entries_hold width x reach outer_gap middle_gap e :
   compute_entries width x reach outer_gap middle_gap = Some e -> entries_hold width x reach e.
 Proof.
-  unfold compute_entries. intros H. succeed H. rename s into lefts. set (s := Build_strip _ _ _) in *.
-  assert (Hs : is_strip s x) by (split; [now apply factor_is_above | now apply (atlas_for_is_atlas width)]).
+  unfold compute_entries. intros H. succeed H. rename s into lefts.
+  set (s := Build_strip _ _ _) in *.
+  assert (Hs : is_strip s x) by exact (conj (factor_is_above _ _ E) (atlas_for_is_atlas _ _ E0)).
   assert (Hx : (0 <= x)%Q) by apply Hs.
   apply (left_end_holds s x Hs) in E1 as Hpast. apply (right_end_holds s x Hs) in E2 as Hfuture.
   pose proof (singles_hold s reach x Hs _ _ _ _ E3 Hpast Hfuture) as Hsingles. split.
@@ -94,5 +97,6 @@ Proof.
     intros Hknown before behind. eapply Qle_trans; [apply (total_arc s x Hs)|].
     now apply mult_le_left, (proj1 (Hsingles before behind) _ _ Harc).
   - intros first middle last side1 side3 side4 is_nested. apply stored_pair; [easy|].
-    apply (pairs_hold s _ _ _ x Hs (rights_for_hold s x Hs _ _ _ _ E4 Hfuture) Hfuture _ _ _ _ E5 Hpast).
+    pose proof (rights_for_hold s x Hs _ _ _ _ E4 Hfuture) as Hrights.
+    apply (pairs_hold s _ _ _ _ x Hs Hrights Hpast Hfuture _ _ _ E5).
 Qed.

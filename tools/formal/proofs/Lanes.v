@@ -52,7 +52,9 @@ Proof.
 Qed.
 
 Lemma lane_for_below gap side : lane_for gap side < 8.
-Proof. unfold lane_for. generalize (Nat.mod_upper_bound gap 4). destruct side; cbn [Nat.b2n]; lia. Qed.
+Proof.
+  unfold lane_for. generalize (Nat.mod_upper_bound gap 4). destruct side; cbn [Nat.b2n]; lia.
+Qed.
 
 Theorem pack_gaps_in_lane (P : nat -> sided -> Prop) gaps t gap side :
   pack_gaps gaps = Some t -> length gaps = 4 -> each P (4 * (gap / 4)) gaps ->

@@ -20,15 +20,16 @@ Ltac succeed H :=
   | _ => idtac
   end.
 
-(* The results of so many rounds, numbered from [first], and the state after them. *)
+(* The results of so many rounds, numbered from [first], and the state after them. It recurses
+   before each round and not after it, so that no old state stays in memory. *)
 Fixpoint run {State R} (round : nat -> State -> option (R * State)) (first count : nat)
     (state : State) : option (list R * State) :=
   match count with
   | 0 => Some ([], state)
   | S fewer =>
-      do (result, next) <- round first state;
-      do (results, last) <- run round (S first) fewer next;
-      Some (result :: results, last)
+      do (results, last) <- run round first fewer state;
+      do (result, next) <- round (first + fewer) last;
+      Some (results ++ [result], next)
   end.
 
 Definition collect {R} (f : nat -> option R) (count : nat) : option (list R) :=
@@ -40,33 +41,30 @@ Definition both {R} (f : bool -> option R) : option (bool -> R) :=
 Definition each {R} (P : nat -> R -> Prop) (first : nat) (results : list R) : Prop :=
   forall i result, nth_error results i = Some result -> P (first + i) result.
 
-Lemma each_map {A B} (P : nat -> A -> Prop) (R : nat -> B -> Prop) f first results :
-  each P first results -> (forall i a, P i a -> R i (f a)) -> each R first (map f results).
-Proof.
-  intros H Hf i b Hb. rewrite nth_error_map in Hb. destruct nth_error eqn:E; cbn in Hb; succeed Hb. auto.
-Qed.
-
 Lemma run_length {State R} (round : nat -> State -> option (R * State)) count :
   forall first state results last,
   run round first count state = Some (results, last) -> length results = count.
 Proof.
   induction count; intros first state results last H; cbn in H; succeed H.
-  all: cbn; eauto.
+  - reflexivity.
+  - rewrite last_length. eauto.
 Qed.
 
 Lemma run_invariant {State R} (I : nat -> State -> Prop) (P : nat -> R -> Prop)
     round count first state results last :
   run round first count state = Some (results, last) -> I first state ->
-  (forall i s result next, I i s -> round i s = Some (result, next) -> P i result /\ I (S i) next) ->
+  (forall i s result next, I i s -> round i s = Some (result, next) ->
+   P i result /\ I (S i) next) ->
   each P first results /\ I (first + count) last.
 Proof.
-  intros H Hstate Hround. revert first state results H Hstate.
-  induction count as [|count IH]; intros first state results H Hstate; cbn in H; succeed H.
+  intros H Hstate Hround. revert results last H.
+  induction count as [|count IH]; intros results last H; cbn in H; succeed H.
   - rewrite Nat.add_0_r. split; [now intros [] | trivial].
-  - destruct (Hround _ _ _ _ Hstate E) as [Hresult Hnext], (IH _ _ _ E0 Hnext) as [Hrest Hlast].
-    rewrite Nat.add_succ_r. split; trivial. intros [|i] result Hi.
-    + injection Hi as <-. now rewrite Nat.add_0_r.
-    + rewrite Nat.add_succ_r. now apply Hrest.
+  - destruct (IH _ _ eq_refl) as [Hearlier Hlast], (Hround _ _ _ _ Hlast E0) as [Hresult Hnext].
+    rewrite Nat.add_succ_r. split; trivial. apply run_length in E as <-. intros i result Hi.
+    destruct (Nat.lt_ge_cases i (length l)); [rewrite nth_error_app1 in Hi; auto|].
+    rewrite nth_error_app2 in Hi by trivial. destruct (i - length l) as [|[]] eqn:?; try easy.
+    injection Hi as <-. now replace i with (length l) by lia.
 Qed.
 
 Lemma collect_nth {R} (f : nat -> option R) count results i result :

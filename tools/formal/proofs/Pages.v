@@ -72,7 +72,8 @@ Section Pages.
     eapply bounds_le; [apply (line_for_holds s x _ _ _ _ r_holds H i behind)|].
     eapply Qle_trans; [now apply Hleft, right_part_nonneg|].
     eapply Qle_trans; [now apply (weight_le (rounding i)), tie_before_last|].
-    apply (weight_push (rounding i) (right_part_nonneg x x_nonneg _ _ _) (ties_hold _ plans_hold _ _ _ _ E) E0).
+    apply (weight_push (rounding i) (right_part_nonneg x x_nonneg _ _ _)
+      (ties_hold _ plans_hold _ _ _ _ E) E0).
   Qed.
 
   Lemma tied_column i early route t tied out top ms before f g :
@@ -90,7 +91,8 @@ Section Pages.
     eapply Qle_trans; [|apply (weight_push (rounding i) (climb_nonneg x x_nonneg _ _ _ _ Hg)
                                  (enters_tied_hold _ plans_hold _ _ _ _ Hroute) Htied)].
     apply (weight_le (rounding i)). intros mask p Hp.
-    apply (tie_climb x x_nonneg (if early then 3 else 2) 3 top f g 0 true); [now destruct early; lia | trivial |].
+    apply (tie_climb x x_nonneg (if early then 3 else 2) 3 top f g 0 true);
+      [now destruct early; lia | trivial |].
     unfold fits in *. rewrite length_enter. cbn. lia.
   Qed.
 
@@ -122,7 +124,8 @@ Section Pages.
 
   Lemma first_page_holds topped p i ms between side3 side4 is_nested :
     first_page topped = Some p -> is_left s x (lane_value i) 3 topped ms ->
-    bounds_columns (p i (S between) side3 side4 is_nested) ms (last_columns between side4) is_nested.
+    bounds_columns (p i (S between) side3 side4 is_nested) ms
+      (last_columns between side4) is_nested.
   Proof. unfold first_page. intros H. succeed H. now apply top_lines_hold. Qed.
 
   Definition third_marks (last : nat) (side3 : bool) : marks :=
@@ -138,6 +141,7 @@ Section Pages.
     pose proof (fun top => advance_is_left s x s_holds top (rounding i) E0 Hleft) as Hpassed.
     split; [apply (Hpassed false)|]. intros [|between] side3 side4 is_nested.
     - destruct i; [now apply (upright_holds t) | intros ? ?; apply unknown_bounds].
-    - destruct side3; [apply (top_lines_hold _ _ _ _ _ _ _ E1 (Hpassed true)) | now apply (bottom_lines_hold t)].
+    - destruct side3;
+        [apply (top_lines_hold _ _ _ _ _ _ _ E1 (Hpassed true)) | now apply (bottom_lines_hold t)].
   Qed.
 End Pages.

@@ -85,7 +85,8 @@ Fixpoint lane_product (i j : nat) (pairs : list (row * row)) : Z :=
 
 Definition is_short (t : tree row) : Prop := forall i, lane_product i i (common t t) < 2 ^ 63.
 
-Lemma lane_product_app i j l m : lane_product i j (l ++ m) = lane_product i j l + lane_product i j m.
+Lemma lane_product_app i j l m :
+  lane_product i j (l ++ m) = lane_product i j l + lane_product i j m.
 Proof. induction l as [|[]]; cbn [app lane_product]; lia. Qed.
 
 Lemma lane_product_nonneg i j pairs : 0 <= lane_product i j pairs.
@@ -95,7 +96,8 @@ Proof.
 Qed.
 
 Lemma product_below_squares i j s : forall t,
-  2 * lane_product i j (common s t) <= lane_product i i (common s s) + lane_product j j (common t t).
+  2 * lane_product i j (common s t)
+    <= lane_product i i (common s s) + lane_product j j (common t t).
 Proof.
   induction s as [|l|s0 IH0 s1 IH1]; intros [|r|t0 t1].
   all: try (apply Z.add_nonneg_nonneg; apply lane_product_nonneg); cbn [common lane_product].
@@ -120,17 +122,22 @@ Proof.
   intros H i. enough (Hfold : forall t start last,
     fold_common (fun total r _ => plus_square total r) start t t = Some last -> exists sums,
     start = Some sums /\ to_Z (lane i last) = lane_product i i (common t t) + to_Z (lane i sums)).
-  { destruct (Hfold _ _ _ H) as (sums & _ & ?). generalize (int_range (lane i sums)) (int_range (lane i total)). lia. }
-  clear. induction t as [|r|t0 IH0 t1 IH1]; intros start last H; cbn [fold_common common] in *; [eauto | |].
-  - apply (plus_square_exact i) in H as (sums & ? & ?). exists sums. cbn [lane_product]. split; [trivial | lia].
+  { destruct (Hfold _ _ _ H) as (sums & _ & ?).
+    generalize (int_range (lane i sums)) (int_range (lane i total)). lia. }
+  clear. induction t as [|r|t0 IH0 t1 IH1]; intros start last H; cbn [fold_common common] in *;
+    [eauto | |].
+  - apply (plus_square_exact i) in H as (sums & ? & ?). exists sums. cbn [lane_product].
+    split; [trivial | lia].
   - apply IH1 in H as (middle & (sums & ? & ?)%IH0 & ?). exists sums. rewrite lane_product_app.
     split; [trivial | lia].
 Qed.
 
-Lemma lane_plus_multiple j total a r : lane j (plus_multiple total a r) = (lane j total + lane j r * a)%uint63.
+Lemma lane_plus_multiple j total a r :
+  lane j (plus_multiple total a r) = (lane j total + lane j r * a)%uint63.
 Proof. apply (lane_zip (fun sum b => sum + b * a)%uint63). Qed.
 
-Lemma row_plus_products i m l r : row_at i (plus_products m l r) = plus_multiple (row_at i m) (lane i l) r.
+Lemma row_plus_products i m l r :
+  row_at i (plus_products m l r) = plus_multiple (row_at i m) (lane i l) r.
 Proof. destruct m, l. each_lane i. Qed.
 
 Theorem products_exact i j l r : is_short l -> is_short r ->
@@ -141,7 +148,8 @@ Proof.
   unfold products. rewrite fold_common_list.
   induction (common l r) as [|[a b] rest IH]; cbn [fold_right lane_product fst snd] in *.
   - replace (row_at i _) with zeros by each_lane i. now rewrite lane_zeros.
-  - pose proof (lane_product_nonneg i j rest). pose proof (int_range (lane i a)). pose proof (int_range (lane j b)).
+  - pose proof (lane_product_nonneg i j rest). pose proof (int_range (lane i a)).
+    pose proof (int_range (lane j b)).
     rewrite row_plus_products, lane_plus_multiple, add_exact; rewrite IH, mul_exact; lia.
 Qed.
 
@@ -159,7 +167,8 @@ Qed.
 Lemma shorten_above b i r : (1 * lane_value i r <= digit_value b i (shorten (shifts b) r))%Q.
 Proof.
   rewrite Qmult_1_l. unfold Qle, lane_value. cbn [digit_value value Qnum Qden].
-  change (shorten (shifts b) r) with (zip_rows (fun shift a => a >> 1 >> shift + 1)%uint63 (shifts b) r).
+  change (shorten (shifts b) r) with
+    (zip_rows (fun shift a => a >> 1 >> shift + 1)%uint63 (shifts b) r).
   rewrite lane_zip. generalize (lane i r) (lane i (shifts b)). intros a shift.
   assert (0 < 2 ^ to_Z shift) by (apply Z.pow_pos_nonneg, int_range; lia).
   assert (0 <= to_Z a / 2 < 2 ^ 62 /\ to_Z a < 2 * (to_Z a / 2) + 2)
@@ -172,9 +181,11 @@ Lemma narrow_holds t b : narrow t = Some b ->
   is_short (digits b) /\ digits b = map_tree (shorten (shifts b)) t.
 Proof. unfold narrow. intros H. succeed H. eauto using squares_short. Qed.
 
-Lemma widen_bounds a shift : 0 <= shift -> bounds (widen a shift) (to_Z a * 2 ^ shift * 4 # 2 ^ 112).
+Lemma widen_bounds a shift :
+  0 <= shift -> bounds (widen a shift) (to_Z a * 2 ^ shift * 4 # 2 ^ 112).
 Proof.
-  intros Hshift. unfold widen. rewrite <- Z.shiftr_shiftl_l, Z.shiftr_div_pow2, Z.shiftl_mul_pow2 by lia.
+  intros Hshift. unfold widen.
+  rewrite <- Z.shiftr_shiftl_l, Z.shiftr_div_pow2, Z.shiftl_mul_pow2 by lia.
   assert (Hn : 0 <= to_Z a * 2 ^ shift) by (apply Z.mul_nonneg_nonneg; [apply int_range | lia]).
   revert Hn. generalize (to_Z a * 2 ^ shift). intros n Hn.
   case Z.ltb_spec; [intros H _ | intros; apply unknown_bounds].
@@ -185,9 +196,11 @@ Theorem multiply_bounds t l r i j : narrow t = Some l -> is_short (digits r) ->
   bounds (sheet_entry (multiply l r) i j)
     (inner (lane_value i) t (entry (digit_value r j) (digits r))).
 Proof.
-  intros [Hl Hdigits]%narrow_holds Hr. unfold sheet_entry. cbn [multiply sums left_shifts right_shifts].
+  intros [Hl Hdigits]%narrow_holds Hr. unfold sheet_entry.
+  cbn [multiply sums left_shifts right_shifts].
   pose proof (int_range (lane i (shifts l))). pose proof (int_range (lane j (shifts r))).
-  eapply bounds_le; [apply widen_bounds; lia|]. rewrite products_exact, Z.pow_add_r by (trivial; lia).
+  eapply bounds_le; [apply widen_bounds; lia|].
+  rewrite products_exact, Z.pow_add_r by (trivial; lia).
   rewrite <- (Qmult_1_l (inner _ _ _)). eapply Qle_trans.
   { apply (inner_map _ _ _ _ (shorten_above l i)), entry_nonneg, digit_value_nonneg. }
   rewrite <- Hdigits. eapply Qle_trans; [apply inner_entry, digit_value_nonneg|].

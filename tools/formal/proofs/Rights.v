@@ -10,7 +10,8 @@ Open Scope nat_scope.
 
 (* A factor a little above a / b. Nothing rests on it. *)
 Definition quotient (a b : int) : int :=
-  (let room := if head0 a <? 31 then head0 a else 31 in (a << room) / (b >> (31 - room)) + 1)%uint63.
+  (let room := if head0 a <? 31 then head0 a else 31 in
+   (a << room) / (b >> (31 - room)) + 1)%uint63.
 
 Definition largest_quotient : tree int -> tree int -> int :=
   fold_common (fun c a b => let q := quotient a b in if c <? q then q else c)%uint63 0%uint63.
@@ -53,15 +54,19 @@ Definition line_for (r : rights) (skipped : nat) (t : tree row) : option line :=
     | _, _ => unknown
     end).
 
-Lemma times_entry_bounds c e q : is_factor c -> bounds e q -> bounds (times_entry c e) (fraction c * q).
+Lemma times_entry_bounds c e q :
+  is_factor c -> bounds e q -> bounds (times_entry c e) (fraction c * q).
 Proof.
-  intros Hc He. unfold times_entry. destruct (_ <? _)%uint63 eqn:H; [intros _ | apply unknown_bounds].
-  eapply Qle_trans; [|now apply times_above]. 
+  intros Hc He. unfold times_entry.
+  destruct (_ <? _)%uint63 eqn:H; [intros _ | apply unknown_bounds].
+  eapply Qle_trans; [|now apply times_above].
   apply ltb_spec in H. apply mult_le_left; [apply fraction_nonneg | apply He, H].
 Qed.
 
 Lemma shifted_below a shift : (to_Z (a << shift) <= to_Z a * 2 ^ to_Z shift)%Z.
-Proof. rewrite lsl_spec. apply Z.mod_le; [|easy]. apply Z.mul_nonneg_nonneg; [apply int_range | lia]. Qed.
+Proof.
+  rewrite lsl_spec. apply Z.mod_le; [|easy]. apply Z.mul_nonneg_nonneg; [apply int_range | lia].
+Qed.
 
 Lemma widened_below b i key :
   (entry value (widened b i) key <= entry (digit_value b i) (digits b) key)%Q.
@@ -75,7 +80,8 @@ Qed.
 Lemma decay_tested t base c : decay t base = Some c ->
   is_factor c /\ forall key, (entry value t key <= fraction c * entry value base key)%Q.
 Proof.
-  unfold decay. generalize (largest_quotient t base). intros d H. destruct (_ && _) eqn:E; succeed H. apply andb_prop in E as [Hc%ltb_spec Hunder].
+  unfold decay. generalize (largest_quotient t base). intros d H.
+  destruct (_ && _) eqn:E; succeed H. apply andb_prop in E as [Hc%ltb_spec Hunder].
   split; [exact Hc|]. intros key. eapply Qle_trans.
   - apply (entry_under (fun b => fraction c * value b)%Q) with (3 := Hunder).
     + intros. apply Qmult_le_0_compat; auto using fraction_nonneg, value_nonneg.
@@ -133,20 +139,25 @@ Section Rights.
 
   Lemma next_rights_hold gap ts next :
     are_right_at gap ts -> next_rights gap ts = Some next -> are_right_at (S gap) next.
-  Proof. intros Hts H side. apply (next_right_holds s x s_holds _ _ _ _ (both_at _ _ side H)), Hts. Qed.
+  Proof.
+    intros Hts H side. apply (next_right_holds s x s_holds _ _ _ _ (both_at _ _ side H)), Hts.
+  Qed.
 
   Lemma to_port_below behind between side ts key : are_right_at (S between) ts ->
     (to_port behind between side key <= entry value (ts side) key)%Q.
   Proof. intros H. apply covers_on_keys, (H side behind). apply value_nonneg. Qed.
 
   Lemma next_block_holds number ts b next : are_right_at (4 * number) ts ->
-    next_block number ts = Some (b, next) -> block_holds number b /\ are_right_at (4 * S number) next.
+    next_block number ts = Some (b, next) ->
+    block_holds number b /\ are_right_at (4 * S number) next.
   Proof.
     unfold next_block. intros Hts H. succeed H. apply narrow_holds in E1 as [Hshort Hdigits].
-    destruct (run_invariant are_right_at (fun gap => are_right_at (S gap)) _ _ _ _ _ _ E Hts) as [Hgaps Hnext].
+    destruct (run_invariant are_right_at (fun gap => are_right_at (S gap)) _ _ _ _ _ _ E Hts)
+      as [Hgaps Hnext].
     { intros gap ? ? ? ? H. succeed H. eauto using next_rights_hold. }
     rewrite Nat.mul_succ_r. repeat split; trivial. intros behind between side key <-.
-    destruct (pack_gaps_in_lane _ _ _ between side E0 (run_length _ _ _ _ _ _ E) Hgaps) as (vectors & Hvectors & Hlane & _).
+    destruct (pack_gaps_in_lane _ _ _ between side E0 (run_length _ _ _ _ _ _ E) Hgaps)
+      as (vectors & Hvectors & Hlane & _).
     unfold lane_entry. rewrite Hdigits.
     generalize (to_port_below behind between side _ key Hvectors) (Hlane key)
       (entry_map _ _ _ _ (shorten_above b (lane_for between side)) key t). lra.
@@ -157,7 +168,8 @@ Section Rights.
   Proof.
     unfold rights_for, rights_hold. intros H Hfuture. succeed H. cbn [near decays].
     rewrite (run_length _ _ _ _ _ _ E).
-    apply (run_invariant (fun number => are_right_at (4 * number)) block_holds) in E as [Hnear Hlongest];
+    apply (run_invariant (fun number => are_right_at (4 * number)) block_holds) in E
+      as [Hnear Hlongest];
       [|now intros side | apply next_block_holds].
     split; [trivial | exists b; split; trivial].
     apply (run_invariant are_right_at _ _ _ _ _ _ _ E2 Hlongest).
@@ -165,18 +177,21 @@ Section Rights.
     split; trivial. intros side c. injection (both_at _ _ side E3) as <-.
     rewrite <- (some_equal _ _ (both_at _ _ side E1)). intros [Hc Hunder]%decay_tested.
     split; trivial. intros behind key. eapply Qle_trans; [apply to_port_below, E|].
-    eapply Qle_trans; [apply Hunder | apply mult_le_left; [apply fraction_nonneg | apply widened_below]].
+    eapply Qle_trans;
+      [apply Hunder | apply mult_le_left; [apply fraction_nonneg | apply widened_below]].
   Qed.
 
   Definition line_holds (t : tree row) (l : line) : Prop := forall i behind between side,
     bounds (l i between side) (inner (lane_value i) t (to_port behind between side)).
 
-  Theorem line_for_holds r skipped t l : rights_hold r -> line_for r skipped t = Some l -> line_holds t l.
+  Theorem line_for_holds r skipped t l :
+    rights_hold r -> line_for r skipped t = Some l -> line_holds t l.
   Proof.
     unfold line_for. intros (Hnear & last & Hlast & Hdecays) H. succeed H.
     rename l0 into sheets. set (long := 4 * length (near r)) in *.
     assert (Hsheets : forall i between side b, nth_error (near r) (between / 4) = Some b ->
-      bounds (near_line sheets i between side) (inner (lane_value i) t (lane_entry b between side))).
+      bounds (near_line sheets i between side)
+        (inner (lane_value i) t (lane_entry b between side))).
     { intros i between side c Hc. unfold near_line.
       destruct (nth_error sheets _) as [[m|]|] eqn:Hm; try apply unknown_bounds.
       apply (collect_nth _ _ _ _ _ E0) in Hm. rewrite Hc in Hm. destruct (_ <? _); [easy|].
@@ -185,7 +200,8 @@ Section Rights.
     - destruct (nth_error (near r) (between / 4)) as [c|] eqn:Hc.
       + eapply bounds_le; [apply Hsheets, Hc|]. apply inner_le; [apply lane_value_nonneg|].
         intros key. now apply (Hnear _ _ Hc).
-      + apply nth_error_None in Hc. generalize (Nat.div_lt_upper_bound between 4 (length (near r))). lia.
+      + apply nth_error_None in Hc. generalize (Nat.div_lt_upper_bound between 4 (length (near r))).
+        lia.
     - destruct (nth_error (decays r) _) as [factors|] eqn:Hfactors; [|apply unknown_bounds].
       destruct (nth_error l1 i) as [entries|] eqn:Hentries; [|apply unknown_bounds].
       destruct (factors side) as [c|] eqn:Hc; [|apply unknown_bounds].

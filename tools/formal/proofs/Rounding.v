@@ -70,10 +70,16 @@ Lemma int_range a : 0 <= to_Z a < 2 ^ 63.
 Proof. apply to_Z_bounded. Qed.
 
 Lemma add_exact a b : to_Z a + to_Z b < 2 ^ 63 -> to_Z (a + b) = to_Z a + to_Z b.
-Proof. intros. rewrite add_spec. apply Z.mod_small. generalize (int_range a) (int_range b). now split; [lia|]. Qed.
+Proof.
+  intros. rewrite add_spec. apply Z.mod_small. generalize (int_range a) (int_range b).
+  now split; [lia|].
+Qed.
 
 Lemma mul_exact a b : to_Z a * to_Z b < 2 ^ 63 -> to_Z (a * b) = to_Z a * to_Z b.
-Proof. intros. rewrite mul_spec. apply Z.mod_small. generalize (int_range a) (int_range b). now split; [lia|]. Qed.
+Proof.
+  intros. rewrite mul_spec. apply Z.mod_small. generalize (int_range a) (int_range b).
+  now split; [lia|].
+Qed.
 
 Lemma of_Z_exact n : 0 <= n < 2 ^ 63 -> to_Z (of_Z n) = n.
 Proof. intros. rewrite of_Z_spec. now apply Z.mod_small. Qed.
@@ -84,12 +90,14 @@ Proof. generalize (lor_le a b) (lor_le b a). rewrite !leb_spec, (lorC b a). lia.
 Lemma times_down_exact factor a : is_factor factor ->
   to_Z (times_down factor a) = to_Z factor * to_Z a / 2 ^ 31.
 Proof.
-  unfold is_factor, times_down. intros Hfactor. pose proof (int_range a). pose proof (int_range factor).
+  unfold is_factor, times_down. intros Hfactor. pose proof (int_range a).
+  pose proof (int_range factor).
   assert (Hhigh : to_Z (a >> 31) = to_Z a / 2 ^ 31) by apply lsr_spec.
   assert (Hlow : to_Z (a land 0x7fffffff) = to_Z a mod 2 ^ 31).
   { rewrite land_spec'. now apply (Z.land_ones _ 31). }
   revert Hhigh Hlow. generalize (a >> 31)%uint63 (a land 0x7fffffff)%uint63. intros high low ? ?.
-  assert (0 <= to_Z high < 2 ^ 32 /\ 0 <= to_Z low < 2 ^ 31 /\ to_Z a = to_Z high * 2 ^ 31 + to_Z low)
+  assert (0 <= to_Z high < 2 ^ 32 /\ 0 <= to_Z low < 2 ^ 31 /\
+          to_Z a = to_Z high * 2 ^ 31 + to_Z low)
     as (? & ? & ->) by (Z.div_mod_to_equations; lia).
   assert (to_Z high * to_Z factor <= (2 ^ 32 - 1) * 2 ^ 31) by (apply Z.mul_le_mono_nonneg; lia).
   assert (to_Z low * to_Z factor < 2 ^ 31 * 2 ^ 31) by (apply Z.mul_lt_mono_nonneg; lia).
@@ -139,11 +147,13 @@ Proof.
   Z.div_mod_to_equations. lia.
 Qed.
 
-Lemma times_above factor a : is_factor factor -> fraction factor * value a <= value (times factor a).
+Lemma times_above factor a :
+  is_factor factor -> fraction factor * value a <= value (times factor a).
 Proof.
   intros H. unfold Qle, times. cbn [value fraction Qmult Qnum Qden].
   assert (to_Z factor * to_Z a <= (2 ^ 31 - 1) * 2 ^ 63)%Z.
-  { generalize (int_range a) (int_range factor). red in H. intros. apply Z.mul_le_mono_nonneg; lia. }
+  { generalize (int_range a) (int_range factor). red in H. intros.
+    apply Z.mul_le_mono_nonneg; lia. }
   rewrite add_exact; rewrite times_down_exact, to_Z_1 by trivial; Z.div_mod_to_equations; lia.
 Qed.
 
@@ -206,12 +216,14 @@ Record rounds_up {A} (x : Q) (ops : arithmetic A) (v : A -> Q) : Prop := {
 Lemma numbers_round_up x factor : is_above x factor -> rounds_up x (on_numbers factor) value.
 Proof.
   intros [[? ?] Hfactor]. split; auto using value_nonneg, plus_adds_up.
-  intros a. generalize (times_above factor a Hfactor) (value_nonneg a). cbn [times_x on_numbers]. nra.
+  intros a. generalize (times_above factor a Hfactor) (value_nonneg a). cbn [times_x on_numbers].
+  nra.
 Qed.
 
 Lemma rows_round_up x factor i : is_above x factor -> rounds_up x (on_rows factor) (lane_value i).
 Proof.
-  intros [? _ _ H]%numbers_round_up. split; auto using lane_value_nonneg; [apply plus_rows_adds_up|].
+  intros [? _ _ H]%numbers_round_up.
+  split; auto using lane_value_nonneg; [apply plus_rows_adds_up|].
   intros r. change (times_x (on_rows factor) r) with (map_row (times factor) r). unfold lane_value.
   rewrite lane_map. apply H.
 Qed.

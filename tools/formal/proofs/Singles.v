@@ -86,15 +86,17 @@ Section Singles.
   Definition arc_sum (before behind gap : nat) (side : bool) : Q :=
     match gap with
     | O => left_part x (height s) before [both_marks] (right_part x behind [] one_arc)
-    | _ => left_part x (height s) before [mark side] (right_part x behind (trailing false gap) one_arc)
+    | _ => left_part x (height s) before [mark side]
+             (right_part x behind (trailing false gap) one_arc)
     end.
 
   Lemma total_arc before behind gap side :
-    total x (height s) before (arc_layout gap side) behind one_arc <= x * arc_sum before behind gap side.
+    total x (height s) before (arc_layout gap side) behind one_arc
+      <= x * arc_sum before behind gap side.
   Proof.
     rewrite <- (Qmult_1_r x) at 2.
-    destruct gap; [apply (total_by_cells x x_nonneg _ _ [_] [] _ _ 1)
-                  |apply (total_by_cells x x_nonneg _ _ [_] (trailing false (S gap)) _ _ 1)]; trivial.
+    destruct gap; [now apply (total_by_cells x x_nonneg _ _ [_] [] _ _ 1)|].
+    now apply (total_by_cells x x_nonneg _ _ [_] (trailing false (S gap)) _ _ 1).
   Qed.
 
   Definition far_parts (behind first count : nat) : future := fun mask p =>
@@ -107,10 +109,12 @@ Section Singles.
     unfold beyond. intros H Hsource. succeed H.
     apply search_tested in H as (next & Hnext & Hunder). succeed Hnext.
     induction count as [|count IH]; [intros key mask p _; apply entry_nonneg, value_nonneg|].
+    pose proof (go_left_covers s x s_holds _ E0 IH) as Hlater.
     apply (covers_under s _ Hunder). intros key mask p Hp. eapply Qle_trans;
-      [|apply (covers_add rounding _ _ Hnext (Hsource behind) (go_left_covers s x s_holds _ E0 IH) _ _ _ Hp)].
+      [|apply (covers_add rounding _ _ Hnext (Hsource behind) Hlater _ _ _ Hp)].
     unfold far_parts. cbn [seq sum pass blank fst snd]. apply Qplus_le_r. rewrite climb_sum.
-    rewrite <- (seq_shift count (S reach)), sum_map. apply sum_le. intros [|gap] ?%in_seq; [lia | apply Qle_refl].
+    rewrite <- (seq_shift count (S reach)), sum_map. apply sum_le.
+    intros [|gap] ?%in_seq; [lia | apply Qle_refl].
   Qed.
 
   Lemma far_bounds first side w before behind count : is_left s x value 1 first [mark side] ->
@@ -132,7 +136,8 @@ Section Singles.
     unfold singles. intros H Hpast Hfuture before behind. succeed H.
     rename t into firsts.
     assert (Hfirsts : forall side, is_left s x value 1 (firsts side) [mark side]).
-    { intros side. apply (next_left_holds s x s_holds side 0 past); [apply (both_at _ _ side E) | trivial]. }
+    { intros side.
+      apply (next_left_holds s x s_holds side 0 past); [apply (both_at _ _ side E) | trivial]. }
     apply (run_invariant (fun gap t => gap <> O /\ is_right_at s x false gap t)
              (fun gap arc => forall side, bounds (arc side) (arc_sum before behind gap side)))
       in E2 as (Harcs & _ & Hfarther).
@@ -143,7 +148,8 @@ Section Singles.
       now apply (go_right_is_left s x s_holds E0 Hpast), right_part_nonneg.
     - split; [easy | now apply (next_right_holds s x s_holds false 0 future)].
     - intros [|gap] ? arc next [? Hright] Hround; [easy | succeed Hround].
-      repeat split; eauto using next_right_holds. intros side. injection (both_at _ _ side E5) as <-.
+      repeat split; eauto using next_right_holds. intros side.
+      injection (both_at _ _ side E5) as <-.
       eapply bounds_le; [apply dot_bounds, (Hright behind) | now apply Hfirsts, right_part_nonneg].
   Qed.
 End Singles.

@@ -111,7 +111,8 @@ Lemma tie_open k back p : 2 <= back -> k + back <= length p ->
   tie back (open k p) = option_map (open k) (tie back p).
 Proof.
   intros Hback Hp. destruct (split_at k p) as (low & high & -> & <-); [lia|].
-  rewrite app_length in Hp. destruct (split_for_tie back high) as (front & a & b & rest & -> & ->); [lia|].
+  rewrite app_length in Hp.
+  destruct (split_for_tie back high) as (front & a & b & rest & -> & ->); [lia|].
   unfold open at 1. rewrite firstn_of_app, skipn_of_app, tie_normal.
   rewrite (tie_at _ (map S low ++ 0 :: 0 :: map S front) (S a) (S b) (map S rest));
     [|now rewrite map_app, <- app_assoc | now rewrite map_length].
@@ -147,7 +148,8 @@ Proof.
   destruct (split_for_tie back high) as (front & a & b & rest & -> & ->); [lia|].
   rewrite join_at, (tie_at _ (low ++ c :: d :: front) a b rest) by now rewrite <- ?app_assoc.
   generalize (joins_commute c d a b (low ++ front ++ rest)). unfold join_twice.
-  rewrite <- !(map_map (merge _ _) (merge _ _)). intros H. etransitivity; [|etransitivity; [apply H|]].
+  rewrite <- !(map_map (merge _ _) (merge _ _)). intros H.
+  etransitivity; [|etransitivity; [apply H|]].
   - destruct (c =? d); trivial. rewrite tie_normal, !app_assoc, !(map_app _ (low ++ front)).
     apply tie_at; [reflexivity | now rewrite map_length].
   - destruct (a =? b); trivial. rewrite join_normal, <- app_assoc, !(map_app _ low).

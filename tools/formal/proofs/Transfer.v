@@ -66,6 +66,7 @@ Section Columns.
   Context {x : Q} {v : A -> Q}.
   Hypotheses (rounding : rounds_up x ops v) (plans_hold : is_atlas plans).
   Let x_nonneg := x_is_nonneg _ _ _ rounding.
+  Let scaled {a b} := mult_le_left x a b x_nonneg.
 
   Lemma cell_plans_hold rows k ports open_plan join_plan :
     cell_plans rows k ports = Some (open_plan, join_plan) ->
@@ -123,12 +124,12 @@ Section Columns.
       rewrite (weight_node rounding). cbn [Nat.add] in *. rewrite Nat.add_succ_r in E5.
       set (n := (k + ports)%nat) in *.
       (* The strand that passes goes up, or across. *)
-      generalize (mult_le_left x _ _ x_nonneg (weight_add rounding rows (S n) (Hclimb false k true) E0))
+      generalize (scaled (weight_add rounding rows (S n) (Hclimb false k true) E0))
         (weight_scale rounding rows (S n) t (Hclimb false k true))
-        (mult_le_left x _ _ x_nonneg (weight_add rounding rows (S n) (Hclimb true (S k) false) E0))
+        (scaled (weight_add rounding rows (S n) (Hclimb true (S k) false) E0))
         (weight_scale rounding rows (S n) t (Hclimb true (S k) false)).
       (* Two strands are joined, or the cell stays empty. *)
-      generalize (mult_le_left x _ _ x_nonneg (weight_push rounding (Hclimb false k false) Hjoin E1))
+      generalize (scaled (weight_push rounding (Hclimb false k false) Hjoin E1))
         (weight_scale rounding rows n t0 (Hclimb false k false))
         (weight_add rounding rows n (Hclimb false k false) E2).
       (* A piece is opened. *)
@@ -141,15 +142,19 @@ Section Columns.
   Lemma rise_fed_holds top ports t out f : is_nonneg f -> rise ports width 0 Zero t = Some out ->
     weight v width (S ports) t (climb x top f 0 true)
       <= weight v width (Nat.b2n top + ports) (pick top out) f.
-  Proof. intros Hf H. rewrite <- (Qplus_0_l (weight _ _ _ t _)). apply (rise_holds _ _ _ _ _ _ _ _ Hf H). Qed.
+  Proof.
+    intros Hf H. rewrite <- (Qplus_0_l (weight _ _ _ t _)). apply (rise_holds _ _ _ _ _ _ _ _ Hf H).
+  Qed.
 
-  Theorem advance_holds bottom top ports t out f : is_nonneg f -> advance bottom ports t = Some out ->
+  Theorem advance_holds bottom top ports t out f :
+    is_nonneg f -> advance bottom ports t = Some out ->
     weight v width ports t (pass x (bottom, top) f)
       <= weight v width (Nat.b2n top + (Nat.b2n bottom + ports)) (pick top out) f.
   Proof.
     intros Hf H. destruct bottom; cbn [advance] in H; succeed H.
     - eapply Qle_trans; [|apply (rise_fed_holds _ _ _ _ _ Hf H)].
-      apply (weight_push rounding (climb_nonneg x x_nonneg _ _ _ _ Hf) (enters_hold _ plans_hold _ _ _ E) E0).
+      apply (weight_push rounding (climb_nonneg x x_nonneg _ _ _ _ Hf)
+        (enters_hold _ plans_hold _ _ _ E) E0).
     - rewrite <- (Qplus_0_r (weight _ _ _ t _)). apply (rise_holds _ _ _ _ _ _ _ _ Hf H).
   Qed.
 

@@ -122,18 +122,28 @@ Section Values.
   Proof.
     induction t as [|c|low IH0 high IH1]; intros F G H HF; cbn; [lra | |].
     - generalize (HF []) (v_nonneg c). nra.
-    - generalize (IH0 _ _ _ (fun key => HF (false :: key))) (IH1 _ _ _ (fun key => HF (true :: key))).
+    - generalize (IH0 _ _ _ (fun key => HF (false :: key)))
+        (IH1 _ _ _ (fun key => HF (true :: key))).
       lra.
   Qed.
 
   Lemma inner_scale c t F G : (forall key, F key <= c * G key) -> inner v t F <= c * inner v t G.
-  Proof. intros H. eapply Qle_trans; [apply (inner_linear c 0 t F G G); intros key|]; try specialize (H key); lra. Qed.
+  Proof.
+    intros H. eapply Qle_trans; [apply (inner_linear c 0 t F G G) | lra].
+    intros key. specialize (H key). lra.
+  Qed.
 
   Lemma inner_le t F G : (forall key, F key <= G key) -> inner v t F <= inner v t G.
-  Proof. intros H. rewrite <- (Qmult_1_l (inner v t G)). apply inner_scale. intros. now rewrite Qmult_1_l. Qed.
+  Proof.
+    intros H. rewrite <- (Qmult_1_l (inner v t G)). apply inner_scale. intros.
+    now rewrite Qmult_1_l.
+  Qed.
 
   Lemma inner_nothing t F : (forall key, F key <= 0) -> inner v t F <= 0.
-  Proof. intros H. rewrite <- (Qmult_0_l (inner v t F)). apply inner_scale. intros. now rewrite Qmult_0_l. Qed.
+  Proof.
+    intros H. rewrite <- (Qmult_0_l (inner v t F)). apply inner_scale. intros.
+    now rewrite Qmult_0_l.
+  Qed.
 
   Lemma inner_nonneg t F : (forall key, 0 <= F key) -> 0 <= inner v t F.
   Proof.
@@ -165,7 +175,8 @@ Section Values.
   Qed.
 
   Lemma inner_under test : (forall a b, test a b = true -> v a <= v b) ->
-    forall s t F, (forall key, 0 <= F key) -> is_under test s t = true -> inner v s F <= inner v t F.
+    forall s t F, (forall key, 0 <= F key) -> is_under test s t = true ->
+    inner v s F <= inner v t F.
   Proof.
     intros Htest. induction s as [|a|s0 IH0 s1 IH1]; intros t F HF H; [now apply inner_nonneg | |].
     all: destruct t; try discriminate; cbn in *.

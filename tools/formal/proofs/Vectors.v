@@ -85,7 +85,8 @@ Section Vectors.
     weight v rows before t (changed c f) <= weight v rows after u f.
   Proof.
     intros Hf Hroute H. pose proof (on_keys_nonneg rows after f Hf) as Hkeys.
-    eapply Qle_trans; [|apply (inner_push v _ v_nonneg (sums_above _ _ _ rounding) _ _ _ _ Hkeys H)].
+    eapply Qle_trans;
+      [|apply (inner_push v _ v_nonneg (sums_above _ _ _ rounding) _ _ _ _ Hkeys H)].
     apply inner_le; trivial. intros key. unfold on_keys at 1, changed, through.
     destruct (frontier_at rows before key) as [[mask p]|] eqn:Hp; [destruct (c p) eqn:Hq|].
     2, 3: now destruct image.
@@ -98,7 +99,8 @@ Section Vectors.
   Proof. intros H key mask p Hp. apply (H (edge :: key)). cbn. now rewrite Hp. Qed.
 
   Lemma covers_node rows others low high f :
-    covers v rows others low (with_edge false f) -> covers v rows (S others) high (with_edge true f) ->
+    covers v rows others low (with_edge false f) ->
+    covers v rows (S others) high (with_edge true f) ->
     covers v (S rows) others (node low high) f.
   Proof.
     intros Hlow Hhigh [|edge key] mask p H; cbn in H; succeed H.
