@@ -65,10 +65,6 @@ Proof. induction l; simpl; lra. Qed.
 Lemma sum_map {A B} (f : A -> B) w l : sum w (map f l) = sum (fun a => w (f a)) l.
 Proof. induction l; simpl; congruence. Qed.
 
-Lemma sum_flat_map {A B} (f : A -> list B) w l :
-  sum w (flat_map f l) == sum (fun a => sum w (f a)) l.
-Proof. induction l; simpl; [|rewrite sum_app]; lra. Qed.
-
 Lemma sum_le {A} (v w : A -> Q) l : (forall a, In a l -> v a <= w a) -> sum v l <= sum w l.
 Proof. induction l; simpl; intros; [lra|]. apply Qplus_le_compat; auto. Qed.
 
@@ -90,16 +86,6 @@ Proof. induction l; simpl; lra. Qed.
 Lemma sum_plus {A} (v w : A -> Q) l : sum (fun a => v a + w a) l == sum v l + sum w l.
 Proof. induction l; simpl; lra. Qed.
 
-Lemma sum_swap {A B} (w : A -> B -> Q) l m :
-  sum (fun a => sum (w a) m) l == sum (fun b => sum (fun a => w a b) l) m.
-Proof. induction l; simpl; [rewrite sum_const | rewrite sum_plus]; lra. Qed.
-
-Lemma sum_term {A} (w : A -> Q) l a : (forall b, In b l -> 0 <= w b) -> In a l -> w a <= sum w l.
-Proof.
-  intros Hw (l1 & l2 & ->)%in_split. rewrite sum_app. simpl.
-  assert (0 <= sum w l1 /\ 0 <= sum w l2) by (split; apply sum_nonneg; auto with datatypes). lra.
-Qed.
-
 Lemma sum_incl {A} (w : A -> Q) l m :
   (forall a, In a m -> 0 <= w a) -> NoDup l -> incl l m -> sum w l <= sum w m.
 Proof.
@@ -116,11 +102,6 @@ Qed.
 
 Lemma weigh_nonneg {A} (P : A -> Prop) w z : weigh_at_most P w z -> 0 <= z.
 Proof. intros H. apply (H []); constructor. Qed.
-
-Lemma weigh_member {A} (P : A -> Prop) w z a : weigh_at_most P w z -> P a -> w a <= z.
-Proof.
-  intros H Ha. enough (w a + 0 <= z) by lra. apply (H [a]); repeat constructor; auto.
-Qed.
 
 Lemma weigh_le {A} (P : A -> Prop) w y z : weigh_at_most P w y -> y <= z -> weigh_at_most P w z.
 Proof. intros H ? l ? ?. apply Qle_trans with y; auto. Qed.

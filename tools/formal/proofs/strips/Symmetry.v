@@ -1,4 +1,4 @@
-(* The sums over paths do not change when the strip is translated or reflected, when a path is
+(* The sums over paths do not change when the strip is reflected, when a path is
    read backwards, or when two paths change places. *)
 From Coq Require Import Bool List ZArith QArith Lia FinFun.
 From Sawbound Require Import Statement Sums SumFacts Arcs.
@@ -66,19 +66,11 @@ Record is_symmetry (L : Z) (f : point -> point) (g : port -> port) : Prop := {
   moves_ports : forall a, f (cell_of L a) = cell_of L (g a);
 }.
 
-Definition shift_point (k : Z) (p : point) : point := (fst p + k, snd p).
 Definition mirror_point (p : point) : point := (- fst p, snd p).
 Definition flip_point (L : Z) (p : point) : point := (fst p, L - 1 - snd p).
 
-Definition shift_port (k : Z) (a : port) : port := (fst a + k, snd a).
 Definition mirror_port (a : port) : port := (- fst a, snd a).
 Definition flip_port (a : port) : port := (fst a, negb (snd a)).
-
-Lemma shift_symmetry L k : is_symmetry L (shift_point k) (shift_port k).
-Proof.
-  split; [|intros p q; rewrite !adjacent_iff; cbn; lia|easy..].
-  exists (shift_point (- k)). intros [x y]. unfold shift_point. cbn. f_equal. lia.
-Qed.
 
 Lemma mirror_symmetry L : is_symmetry L mirror_point mirror_port.
 Proof.
@@ -143,21 +135,8 @@ Section Bounds.
       apply (symmetry_injective _ _ _ Hf) in Hsame as ->. now apply (Hdisjoint p).
   Qed.
 
-  Lemma shift_port_back k a : shift_port (- k) (shift_port k a) = a.
-  Proof. destruct a. unfold shift_port. cbn. f_equal. lia. Qed.
-
   Lemma mirror_port_twice a : mirror_port (mirror_port a) = a.
   Proof. destruct a. unfold mirror_port. cbn. f_equal. lia. Qed.
-
-  Lemma flip_port_twice a : flip_port (flip_port a) = a.
-  Proof. now destruct a as [? []]. Qed.
-
-  Lemma bounds_arc_shift k a b z :
-    bounds_arc L x a b z -> bounds_arc L x (shift_port k a) (shift_port k b) z.
-  Proof.
-    intro. apply (bounds_arc_preimage _ _ _ _ _ (shift_symmetry L (- k))).
-    now rewrite !shift_port_back.
-  Qed.
 
   Lemma bounds_arc_mirror a b z :
     bounds_arc L x a b z -> bounds_arc L x (mirror_port a) (mirror_port b) z.
@@ -166,39 +145,12 @@ Section Bounds.
     now rewrite !mirror_port_twice.
   Qed.
 
-  Lemma bounds_arc_flip a b z :
-    bounds_arc L x a b z -> bounds_arc L x (flip_port a) (flip_port b) z.
-  Proof.
-    intro. apply (bounds_arc_preimage _ _ _ _ _ (flip_symmetry L)). now rewrite !flip_port_twice.
-  Qed.
-
   Lemma bounds_arc_rev a b z : bounds_arc L x a b z -> bounds_arc L x b a z.
   Proof.
     apply (weigh_through_injection (@rev _) (@rev _)); intro cells.
     - apply rev_involutive.
     - unfold path_weight. now rewrite rev_length.
     - apply is_path_rev.
-  Qed.
-
-  Lemma bounds_pair_shift k a b c d z : bounds_pair L x a b c d z ->
-    bounds_pair L x (shift_port k a) (shift_port k b) (shift_port k c) (shift_port k d) z.
-  Proof.
-    intro. apply (bounds_pair_preimage _ _ _ _ _ _ _ (shift_symmetry L (- k))).
-    now rewrite !shift_port_back.
-  Qed.
-
-  Lemma bounds_pair_mirror a b c d z : bounds_pair L x a b c d z ->
-    bounds_pair L x (mirror_port a) (mirror_port b) (mirror_port c) (mirror_port d) z.
-  Proof.
-    intro. apply (bounds_pair_preimage _ _ _ _ _ _ _ (mirror_symmetry L)).
-    now rewrite !mirror_port_twice.
-  Qed.
-
-  Lemma bounds_pair_flip a b c d z : bounds_pair L x a b c d z ->
-    bounds_pair L x (flip_port a) (flip_port b) (flip_port c) (flip_port d) z.
-  Proof.
-    intro. apply (bounds_pair_preimage _ _ _ _ _ _ _ (flip_symmetry L)).
-    now rewrite !flip_port_twice.
   Qed.
 
   Lemma bounds_pair_swap a b c d z : bounds_pair L x a b c d z -> bounds_pair L x c d a b z.
