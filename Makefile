@@ -11,7 +11,7 @@ $(BIN)/pip install --quiet --no-compile --editable "$(1)"
 touch $@
 endef
 
-.PHONY: run test test-slow lint
+.PHONY: run test test-slow lint formal test-formal
 
 run: .venv/installed
 	$(BIN)/sawbound run -k $(K)
@@ -21,6 +21,13 @@ test: .venv/installed-test
 
 test-slow: .venv/installed-test
 	$(PYTEST) -m slow
+
+# These two need Coq. The compiled proofs go to the cache that `verify --formal` reads.
+formal: .venv/installed
+	$(BIN)/python -m sawbound.tools.formal
+
+test-formal: .venv/installed-test formal
+	$(PYTEST) -m coq tests/tools/formal
 
 # mypy cannot follow an editable install of mapped folders, so it reads them through links.
 lint: .venv/installed-lint

@@ -1,0 +1,1 @@
+"""`verify --formal`: the proofs in Coq, and the untrusted Python that hands them a certificate."""

@@ -1,0 +1,102 @@
+"""The formal check of a certificate: whether it can be made, and what its answer means."""
+
+from dataclasses import dataclass
+from typing import NoReturn
+
+from ...engine.checker import RejectedError, Verdict
+from ...engine.checker.kinds import KINDS, kind_at
+from ...engine.checker.request import Request
+from ...engine.checker.strips.certificate import Manifest, read_manifest
+from ...storage.machine.errors import SawboundError
+from ...storage.machine.units import format_size
+from . import extracted, in_coq
+from .answer import Refused
+from .build import Note, built_proofs
+from .certificate import Certificate, read_certificate
+from .costs import COQ_BYTES, EXTRACTED, IN_COQ, Cost
+from .programs import find
+
+_MOST_SECONDS_IN_COQ = 86400
+
+
+@dataclass(frozen=True)
+class FormalVerdict(Verdict):
+    """Coq's checker does not look for the tightest state, so `tightest` is -1."""
+
+    theorem: str = ""  # as Coq printed it
+    assumptions: tuple[str, ...] = ()  # likewise
+    extracted: bool = False  # then the theorem is the checker's soundness, and OCaml ran it
+
+
+def check(request: Request, is_extracted: bool, note: Note) -> FormalVerdict:
+    if (kind := kind_at(request.location)) != KINDS["strips"]:
+        raise SawboundError(
+            f"cannot check {request.location}: the formal proof is for strips, and this is a"
+            f" certificate of {kind.name}; leave out --formal"
+        )
+    manifest = read_manifest(request.location.path)
+    request.require_sha256(manifest.sha256)
+    cost = _affordable_cost(manifest, is_extracted, request.memory)
+    certificate = read_certificate(request.location.path, manifest)
+    if not manifest.ratio:  # it is no `positive`
+        _explain(Refused("ClaimTooLow"), certificate, request)
+    for program in ("coqc", "ocamlopt")[: 1 + is_extracted]:
+        find(program)
+    with built_proofs(request.threads, request.memory, note) as folder:
+        note(f"{'the extracted checker' if is_extracted else 'Coq'} is checking; it needs {cost}")
+        answer = (extracted if is_extracted else in_coq).check(certificate, folder, request.memory)
+    if isinstance(answer, Refused):
+        _explain(answer, certificate, request)
+    return FormalVerdict(
+        answer.ratio,
+        manifest.states,
+        dimension=2,
+        level="strips",
+        tightest=-1,
+        sha256=manifest.sha256,
+        parameters=manifest.parameters._asdict() | {"x": str(manifest.parameters.x)},
+        theorem=answer.theorem.statement,
+        assumptions=answer.theorem.assumptions,
+        extracted=is_extracted,
+    )
+
+
+def _affordable_cost(manifest: Manifest, is_extracted: bool, memory: int) -> Cost:
+    in_coq, outside = (r.cost(manifest.parameters, manifest.states) for r in (IN_COQ, EXTRACTED))
+    cost, budget = outside if is_extracted else in_coq, format_size(memory)
+    if memory < COQ_BYTES:
+        raise SawboundError(
+            f"cannot check: Coq needs {format_size(COQ_BYTES)}, but the budget is {budget};"
+            " raise --memory"
+        )
+    if is_extracted and cost.memory > memory:
+        raise SawboundError(
+            f"cannot check: the extracted checker needs {cost}, but the budget is {budget};"
+            " raise --memory, or leave out --formal and --extracted"
+        )
+    if not is_extracted and (cost.memory > memory or cost.seconds > _MOST_SECONDS_IN_COQ):
+        is_slow = cost.seconds > _MOST_SECONDS_IN_COQ
+        limit = "which is more than a day;" if is_slow else f"but the budget is {budget};"
+        raise SawboundError(
+            f"cannot check: Coq itself needs {cost}, {limit}{' raise --memory, or' * (not is_slow)}"
+            f" add --extracted, which needs {outside}"
+        )
+    return cost
+
+
+def _explain(refusal: Refused, certificate: Certificate, request: Request) -> NoReturn:
+    state = certificate.describe_state(refusal.key)
+    faults = {
+        "BadParameters": "a parameter is out of range",
+        "ClaimTooLow": f"the claim {certificate.manifest.ratio} is below 1 / x",
+        "BadState": f"{state}: an arc or its weight is out of range",
+        "StateFails": f"{state}: its sum exceeds what the claim allows",
+    }
+    if refusal.verdict in faults:
+        raise RejectedError(faults[refusal.verdict])
+    # Sums that diverge and sums that overflow look alike there. The fast checker tells them apart.
+    KINDS["strips"].check(request)
+    raise SawboundError(
+        f"cannot check: its sums are too large for the integers of the formal checker"
+        f" ({refusal.verdict}); leave out --formal"
+    )
