@@ -23,6 +23,9 @@ def verify(
     sha256: str | None = None,
     lattice: str | None = None,
     dimension: int | None = None,
+    formal: bool = False,
+    extracted: bool = False,
+    note: Callable[[str], None] | None = None,
 ) -> checker.Verdict:
     """Check a certificate and return what it proves, or raise `RejectedError`.
 
@@ -31,7 +34,11 @@ def verify(
     `memory` is in bytes, or like "8G". `progress` receives the number of states checked and their
     total. Given `sha256`, `lattice` or `dimension`, any other certificate is rejected. A check that
     cannot be made, as when a file has not arrived, raises `SawboundError`.
+    With `formal` Coq proves the bound, or with `extracted` too its checker runs as OCaml. Either
+    tells `note` what it is doing, and has no `progress`.
     """
+    if extracted and not formal:
+        raise SawboundError("--extracted is an option of --formal: give both")
     if progress and not callable(progress):
         raise SawboundError(f"progress must be a function, not {progress!r}")
     lattice_of(dimension, lattice)  # a misspelt name need not wait for the check
@@ -46,18 +53,28 @@ def verify(
                 f"{first} differs from the one with that SHA-256 only in its line endings, which"
                 " git's core.autocrlf or an editor may have changed: fetch it again unconverted"
             )
-        verdict = checker.verify(
-            first,
-            threads=threads,
-            memory=min(memory, default_memory()),  # the checker fills what it is given
-            progress=progress,
-            sha256=sha256,
-        )
+        verdict: checker.Verdict
+        if formal:
+            from .formal.check import check
+
+            verdict = check(found.location, threads, memory, sha256, extracted, note or _ignore)
+        else:
+            verdict = checker.verify(
+                first,
+                threads=threads,
+                memory=min(memory, default_memory()),  # the checker fills what it is given
+                progress=progress,
+                sha256=sha256,
+            )
     if isinstance(path, Result) and verdict.sha256 != path.sha256:
         raise SawboundError(f"this result was superseded in {path.directory} during the check")
     if other := mismatch(lattice_of(verdict.dimension, verdict.lattice), dimension, lattice):
         raise checker.RejectedError(f"the certificate is for {other}")
     return verdict
+
+
+def _ignore(_message: str) -> None:
+    pass
 
 
 def _read_sha256(text: str) -> str:

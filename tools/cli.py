@@ -123,6 +123,10 @@ def _verify(parser: argparse.ArgumentParser) -> None:
     text = "reject a certificate of any other dimension"
     add_dimension(parser, text)
     add_lattice(parser, "reject a certificate of any other lattice")
+    text = "have Coq prove the bound of a certificate of strips; slow"
+    parser.add_argument("--formal", action="store_true", help=text)
+    text = "with --formal: run Coq's checker as OCaml, which is faster but adds to what is trusted"
+    parser.add_argument("--extracted", action="store_true", help=text)
 
 
 def _export(parser: argparse.ArgumentParser) -> None:

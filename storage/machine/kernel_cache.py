@@ -30,7 +30,7 @@ def reporting_trouble(listener: Callable[[str], None]) -> Iterator[None]:
 
 def cache_for(function: Callable[..., Any], source_digest: str) -> Any:
     """What a dispatcher takes as its cache."""
-    if (root := _usable_root()) is None:
+    if (root := usable_root()) is None:
         return _NoCache()
     locator = _Locator(function, root / source_digest)
     with suppress(OSError):  # a failure to save will name the cause
@@ -45,7 +45,7 @@ def _preferred_root() -> Path:
 
 
 @cache
-def _usable_root() -> Path | None:
+def usable_root() -> Path | None:
     for root in (_preferred_root, lambda: Path(tempfile.gettempdir(), f"sawbound-{os.getuid()}")):
         with suppress(OSError):
             folder = root()
@@ -126,7 +126,7 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
             super().save_overload(signature, compiled)
         except OSError as error:
             hint = ": see ulimit -f" * (error.errno == errno.EFBIG)
-            _report(_usable_root(), f"{error.strerror}{hint}")
+            _report(usable_root(), f"{error.strerror}{hint}")
 
 
 class _NoCache(caching.NullCache):  # type: ignore[misc]

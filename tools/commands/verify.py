@@ -1,7 +1,7 @@
 """`verify`: check a certificate, and print one verdict."""
 
 from argparse import Namespace
-from contextlib import closing, suppress
+from contextlib import closing, nullcontext, suppress
 from functools import partial
 from importlib.metadata import version
 
@@ -18,6 +18,7 @@ from ...storage.machine.units import counted
 from .. import api
 from .console import ProgressDisplay, say, say_fields, say_json, warn
 from .failures import EXIT_REJECTED
+from .formal import formal_fields, unwinding_on_sigterm
 
 
 def verify(options: Namespace) -> int:
@@ -44,7 +45,8 @@ def verify(options: Namespace) -> int:
 def _check(options: Namespace, location: Location) -> Verdict:
     from ...storage.machine.jit import announcing_compilation
 
-    with closing(ProgressDisplay()) as display, announcing_compilation(display.note):
+    signals = unwinding_on_sigterm() if options.formal else nullcontext()
+    with signals, closing(ProgressDisplay()) as display, announcing_compilation(display.note):
         return api.verify(
             location.files[0],
             threads=options.threads,
@@ -53,6 +55,9 @@ def _check(options: Namespace, location: Location) -> Verdict:
             lattice=options.lattice,
             dimension=options.dimension,
             progress=partial(display.counting, "verify", unit=_unit_of(location)),
+            formal=options.formal,
+            extracted=options.extracted,
+            note=display.note,
         )
 
 
@@ -86,5 +91,6 @@ def _report(options: Namespace, verdict: Verdict, location: Location) -> None:
             "parameters": " ".join(f"{name}={value}" for name, value in verdict.parameters.items()),
             "sha256": verdict.sha256,
             "program": f"sawbound {version('sawbound')}",
+            **formal_fields(verdict),
         }
     )

@@ -1,9 +1,11 @@
 """What the checker of Checker.v answered, whichever way it was run."""
 
+from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
+from ...engine.checker import Verdict
 from .assumptions import read_assumptions
 
 
@@ -24,11 +26,18 @@ class Refused(NamedTuple):
     key: int = 0
 
 
+@dataclass(frozen=True)
+class FormalVerdict(Verdict):
+    """Coq's checker does not look for the tightest state, so `tightest` is -1."""
+
+    theorem: str = ""  # as Coq printed it
+    assumptions: tuple[str, ...] = ()  # likewise
+    extracted: bool = False  # then the theorem is the checker's soundness, and OCaml ran it
+
+
 def printing(name: str) -> str:
     """Commands that make Coq write down a theorem, for `read_theorem`."""
-    return (
-        f'Redirect "statement" Check {name}.\nRedirect "assumptions" Print Assumptions {name}.\n'
-    )
+    return f'Redirect "statement" Check {name}.\nRedirect "assumptions" Print Assumptions {name}.\n'
 
 
 def read_theorem(folder: Path) -> Theorem:

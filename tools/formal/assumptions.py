@@ -1,4 +1,4 @@
-"""What a theorem may rest on: Coq's primitive integers and arrays, and its library's laws of them."""
+"""What a theorem may rest on: the primitive integers and arrays of Coq, and their laws."""
 
 import re
 

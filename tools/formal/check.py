@@ -1,16 +1,19 @@
 """The formal check of a certificate: whether it can be made, and what its answer means."""
 
-from dataclasses import dataclass
 from typing import NoReturn
 
-from ...engine.checker import RejectedError, Verdict
+from ...engine.checker import RejectedError
+from ...engine.checker.check import rejecting_only_faults
+from ...engine.checker.journal import Journal
 from ...engine.checker.kinds import KINDS, kind_at
+from ...engine.checker.location import Location
 from ...engine.checker.request import Request
-from ...engine.checker.strips.certificate import Manifest, read_manifest
+from ...engine.checker.strips.certificate import Manifest, read_frame, read_manifest
+from ...storage.machine.budget import machine_memory
 from ...storage.machine.errors import SawboundError
 from ...storage.machine.units import format_size
 from . import extracted, in_coq
-from .answer import Refused
+from .answer import FormalVerdict, Refused
 from .build import Note, built_proofs
 from .certificate import Certificate, read_certificate
 from .costs import COQ_BYTES, EXTRACTED, IN_COQ, Cost
@@ -19,16 +22,16 @@ from .programs import find
 _MOST_SECONDS_IN_COQ = 86400
 
 
-@dataclass(frozen=True)
-class FormalVerdict(Verdict):
-    """Coq's checker does not look for the tightest state, so `tightest` is -1."""
+def check(
+    location: Location, threads: int, memory: int, sha256: str | None, extract: bool, note: Note
+) -> FormalVerdict:
+    memory = min(memory, machine_memory())
+    request = Request(location, threads, memory, None, sha256, Journal(None), None)
+    with rejecting_only_faults(location):
+        return _check(request, extract, note)
 
-    theorem: str = ""  # as Coq printed it
-    assumptions: tuple[str, ...] = ()  # likewise
-    extracted: bool = False  # then the theorem is the checker's soundness, and OCaml ran it
 
-
-def check(request: Request, is_extracted: bool, note: Note) -> FormalVerdict:
+def _check(request: Request, is_extracted: bool, note: Note) -> FormalVerdict:
     if (kind := kind_at(request.location)) != KINDS["strips"]:
         raise SawboundError(
             f"cannot check {request.location}: the formal proof is for strips, and this is a"
@@ -36,6 +39,7 @@ def check(request: Request, is_extracted: bool, note: Note) -> FormalVerdict:
         )
     manifest = read_manifest(request.location.path)
     request.require_sha256(manifest.sha256)
+    read_frame(request.location.path, manifest)  # damage is invalid on any machine
     cost = _affordable_cost(manifest, is_extracted, request.memory)
     certificate = read_certificate(request.location.path, manifest)
     if not manifest.ratio:  # it is no `positive`
@@ -62,8 +66,10 @@ def check(request: Request, is_extracted: bool, note: Note) -> FormalVerdict:
 
 
 def _affordable_cost(manifest: Manifest, is_extracted: bool, memory: int) -> Cost:
-    in_coq, outside = (r.cost(manifest.parameters, manifest.states) for r in (IN_COQ, EXTRACTED))
-    cost, budget = outside if is_extracted else in_coq, format_size(memory)
+    inside, outside = (
+        way.cost(manifest.parameters, manifest.states) for way in (IN_COQ, EXTRACTED)
+    )
+    cost, budget = outside if is_extracted else inside, format_size(memory)
     if memory < COQ_BYTES:
         raise SawboundError(
             f"cannot check: Coq needs {format_size(COQ_BYTES)}, but the budget is {budget};"
@@ -74,12 +80,15 @@ def _affordable_cost(manifest: Manifest, is_extracted: bool, memory: int) -> Cos
             f"cannot check: the extracted checker needs {cost}, but the budget is {budget};"
             " raise --memory, or leave out --formal and --extracted"
         )
-    if not is_extracted and (cost.memory > memory or cost.seconds > _MOST_SECONDS_IN_COQ):
-        is_slow = cost.seconds > _MOST_SECONDS_IN_COQ
-        limit = "which is more than a day;" if is_slow else f"but the budget is {budget};"
+    if not is_extracted and cost.seconds > _MOST_SECONDS_IN_COQ:
         raise SawboundError(
-            f"cannot check: Coq itself needs {cost}, {limit}{' raise --memory, or' * (not is_slow)}"
+            f"cannot check: Coq itself needs {cost}, and is not given more than a day;"
             f" add --extracted, which needs {outside}"
+        )
+    if cost.memory > memory:
+        raise SawboundError(
+            f"cannot check: Coq itself needs {cost}, but the budget is {budget};"
+            f" raise --memory, or add --extracted, which needs {outside}"
         )
     return cost
 

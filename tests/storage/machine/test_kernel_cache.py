@@ -22,7 +22,7 @@ def double(number):
 @pytest.fixture(autouse=True)
 def cache(tmp_path, monkeypatch):
     monkeypatch.setattr(kernel_cache, "_preferred_root", lambda: tmp_path)
-    monkeypatch.setattr(kernel_cache, "_usable_root", kernel_cache._usable_root.__wrapped__)
+    monkeypatch.setattr(kernel_cache, "usable_root", kernel_cache.usable_root.__wrapped__)
     monkeypatch.setattr(jit, "_source_digest", lambda _: "digest")
     return tmp_path / "digest"
 
