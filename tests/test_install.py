@@ -73,7 +73,7 @@ def test_a_git_url_and_a_wheel_install_every_module_and_are_never_written_to(
 ):
     installed = contents(next(prefix.glob("lib/*/site-packages")))
     assert contents(install(f"git+{source.as_uri()}", tmp_path / "other")) == installed
-    for path in source.glob("*/**/*.py"):
+    for path in (path for end in ("py", "v", "ml") for path in source.glob(f"*/**/*.{end}")):
         name = path.relative_to(source).as_posix().removeprefix("tools/package/")
         assert installed[Path("sawbound", name)] == path.read_bytes()
     before, run = set(prefix.rglob("*")), finished(8)

@@ -6,7 +6,7 @@ import re
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, nullcontext, suppress
 from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import NamedTuple
@@ -50,7 +50,7 @@ def built_proofs(threads: int, memory: int, note: Note) -> Iterator[Path]:
         cache.mkdir(exist_ok=True)
         digests = _digests(sources, _coq_version(folder, memory))
         cached = {name: cache / f"{name}-{digest}.vo" for name, digest in digests.items()}
-        with _locked(cache, note):
+        with nullcontext() if all(map(Path.exists, cached.values())) else _locked(cache, note):
             if missing := sum(not path.exists() for path in cached.values()):
                 note(f"compiling {missing} of the proofs' files; they are cached in {cache}")
             _compile(sources, cached, folder, max(1, min(threads, memory // COQ_BYTES)), memory)
