@@ -7,6 +7,8 @@ from ...engine.checker.transfer.sizes import state_count
 from ...storage.machine.units import MIB, format_duration, format_size
 
 COQ_BYTES = 1024 * MIB  # to compile any file of the proofs
+_START_SECONDS = 5
+_START_BYTES = 550 * MIB
 
 
 class Cost(NamedTuple):
@@ -19,19 +21,20 @@ class Cost(NamedTuple):
 
 class Rates(NamedTuple):
     work_seconds: float  # for a unit of `Parameters.work`
+    gaps_seconds: float  # to store the pairs with one choice of the three gaps
     state_seconds: float
-    least_bytes: int
     frontier_bytes: int
     state_bytes: int
 
     def cost(self, parameters: Parameters, states: int) -> Cost:
+        gaps = parameters.outer_gap * parameters.middle_gap * parameters.reach
+        tables = self.work_seconds * parameters.work + self.gaps_seconds * gaps
         frontiers = state_count(parameters.width + 1, 2)
         return Cost(
-            _START_SECONDS + self.work_seconds * parameters.work + self.state_seconds * states,
-            self.least_bytes + self.frontier_bytes * frontiers + self.state_bytes * states,
+            _START_SECONDS + tables + self.state_seconds * states,
+            _START_BYTES + self.frontier_bytes * frontiers + self.state_bytes * states,
         )
 
 
-_START_SECONDS = 10
-IN_COQ = Rates(1e-6, 7e-4, 700 * MIB, 3000, 2000)
-EXTRACTED = Rates(5e-8, 5e-5, 50 * MIB, 2500, 300)
+IN_COQ = Rates(5.5e-7, 2.4e-4, 6e-4, 2500, 4000)
+EXTRACTED = Rates(5.4e-8, 2e-5, 8e-5, 850, 400)
