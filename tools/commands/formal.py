@@ -15,7 +15,8 @@ _EXTRACTED = (
     "Coq's kernel, for the theorem. The checker ran outside Coq, so also: Coq's extraction,"
     " OCaml's compiler and runtime, and our driver, integers and arrays in OCaml"
 )
-_WIDTH = 108  # of a field's value
+_INDENT = " " * len("parameters  ")
+_WIDTH = 88  # of a field's value
 
 
 @contextmanager
@@ -31,11 +32,12 @@ def unwinding_on_sigterm() -> Iterator[None]:
 def formal_fields(verdict: Verdict) -> dict[str, str]:
     if not isinstance(verdict, FormalVerdict):
         return {}
-    names = sorted(entry.split()[0] for entry in verdict.assumptions)
-    fields = {
+    return {
         "theorem": verdict.theorem,
-        "axioms": " ".join(names),
-        "trusted": _EXTRACTED if verdict.extracted else _IN_COQ,
+        "axioms": _wrapped(" ".join(sorted(entry.split()[0] for entry in verdict.assumptions))),
+        "trusted": _wrapped(_EXTRACTED if verdict.extracted else _IN_COQ),
     }
-    indent = "\n" + " " * len("parameters  ")
-    return {name: indent.join(textwrap.wrap(text, _WIDTH)) for name, text in fields.items()}
+
+
+def _wrapped(text: str) -> str:
+    return f"\n{_INDENT}".join(textwrap.wrap(text, _WIDTH))
