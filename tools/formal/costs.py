@@ -37,4 +37,4 @@ class Rates(NamedTuple):
 
 
 IN_COQ = Rates(5.5e-7, 2.4e-4, 6e-4, 2500, 4000)
-EXTRACTED = Rates(5.4e-8, 2e-5, 8e-5, 850, 400)
+EXTRACTED = Rates(6e-8, 2e-5, 8e-5, 850, 400)
