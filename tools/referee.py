@@ -8,10 +8,12 @@ import hashlib
 import json
 import math
 import re
+import select
 import struct
 import sys
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache, partial
 from itertools import permutations, product
@@ -39,6 +41,11 @@ FRACTION = "[0-9]{1,99}/[1-9][0-9]{0,98}"
 STAND_IN = rb'(?i)version https:|\S*/annex/|\s*<[!?a-z]|[45]\d\d\b|not found|\{\s*"(message|error)"'
 SECONDS_BETWEEN_REPORTS = 3
 OTHERS = "each other kind of certificate has a slow checker of its own, like strips_referee.py"
+
+CLAIMS = re.compile(  # names of fields that a reader would take for a part of the result
+    r"(?i)method|side|dim(ension)?|lattice|level|ratio|claim|mu|decimal|(\w+_)?bound"
+    r"|k|x|width|reach|span|states|file_shards"
+)
 
 
 class CannotCheckError(Exception):
@@ -258,8 +265,8 @@ def read_fields(path: Path) -> tuple[dict[str, Any], str]:
 
 
 def require_only(manifest: dict[str, Any], own: list[str], proved: dict[str, object]) -> None:
-    """Any other field may only repeat a part of what is proved."""
-    for name in sorted(manifest.keys() - {*own, "format", "ratio", "sha256", "comment", "note"}):
+    """Any other claim may only repeat a part of what is proved."""
+    for name in filter(CLAIMS.fullmatch, sorted(manifest.keys() - {*own, "ratio"})):
         is_true = name in proved and repr(manifest[name]) == repr(proved[name])
         require_field(
             manifest, name, is_true, json.dumps(proved[name]) if name in proved else "absent"
@@ -364,6 +371,13 @@ def read_children(folder: Path, manifest: dict[str, Any]) -> Iterator[list[int |
             yield [child if entry else None for child, entry in zip(previous, row, strict=True)]
 
 
+def report(progress: str) -> None:
+    """Dropped if nobody is reading, so that a stalled terminal does not stall the check."""
+    with suppress(OSError):
+        if select.select([], [2], [], 0)[1]:
+            print(progress, file=sys.stderr)
+
+
 def check(folder: Path, manifest: dict[str, Any] | None = None) -> Fraction:
     """The largest ratio of a valid certificate. Anything else raises an exception."""
     manifest, reported = manifest or read_manifest(folder), time.monotonic()
@@ -386,7 +400,7 @@ def check(folder: Path, manifest: dict[str, Any] | None = None) -> Fraction:
         largest = max(largest, Fraction(total, weights[state]))
         require(largest <= claim, f"state {state}: its ratio exceeds the claim")
         if time.monotonic() - reported >= SECONDS_BETWEEN_REPORTS:
-            print(f"checked {state + 1:,} of {states:,} states", file=sys.stderr)
+            report(f"checked {state + 1:,} of {states:,} states")
             reported = time.monotonic()
     return largest
 

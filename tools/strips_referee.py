@@ -8,9 +8,11 @@ import hashlib
 import json
 import math
 import re
+import select
 import sys
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from decimal import ROUND_CEILING, Context, Decimal
 from fractions import Fraction
 from functools import cache
@@ -37,6 +39,11 @@ FRACTION = "[0-9]{1,99}/[1-9][0-9]{0,98}"
 # How the pointers of Git LFS and git-annex begin, and a server's error pages.
 STAND_IN = rb'(?i)version https:|\S*/annex/|\s*<[!?a-z]|[45]\d\d\b|not found|\{\s*"(message|error)"'
 SECONDS_BETWEEN_REPORTS = 3
+
+CLAIMS = re.compile(  # names of fields that a reader would take for a part of the result
+    r"(?i)method|side|dim(ension)?|lattice|level|ratio|claim|mu|decimal|(\w+_)?bound"
+    r"|k|x|width|reach|span|states|file_shards"
+)
 
 
 class RejectedError(Exception):
@@ -304,8 +311,8 @@ def read_fields(path: Path) -> tuple[dict[str, Any], str]:
 
 
 def require_only(manifest: dict[str, Any], own: list[str], proved: dict[str, object]) -> None:
-    """Any other field may only repeat a part of what is proved."""
-    for name in sorted(manifest.keys() - {*own, "format", "ratio", "sha256", "comment", "note"}):
+    """Any other claim may only repeat a part of what is proved."""
+    for name in filter(CLAIMS.fullmatch, sorted(manifest.keys() - {*own, "ratio"})):
         is_true = name in proved and repr(manifest[name]) == repr(proved[name])
         require_field(
             manifest, name, is_true, json.dumps(proved[name]) if name in proved else "absent"
@@ -389,6 +396,13 @@ def read_tree(folder: Path, manifest: dict[str, Any]) -> Tree:
     return tree
 
 
+def report(progress: str) -> None:
+    """Dropped if nobody is reading, so that a stalled terminal does not stall the check."""
+    with suppress(OSError):
+        if select.select([], [2], [], 0)[1]:
+            print(progress, file=sys.stderr)
+
+
 def check(folder: Path, manifest: dict[str, Any] | None = None) -> tuple[Fraction, Fraction]:
     """The claim of a valid certificate, and the largest of its states' sums over their weights."""
     manifest, reported = manifest or read_manifest(folder), time.monotonic()
@@ -405,7 +419,7 @@ def check(folder: Path, manifest: dict[str, Any] | None = None) -> tuple[Fractio
             largest = max(largest, total / weight)
             require(largest <= allowed, f"node {index}: its sum exceeds what the claim allows")
         if time.monotonic() - reported >= SECONDS_BETWEEN_REPORTS:
-            print(f"checked {index + 1:,} of {len(tree):,} nodes", file=sys.stderr)
+            report(f"checked {index + 1:,} of {len(tree):,} nodes")
             reported = time.monotonic()
     return claim, largest
 

@@ -17,7 +17,10 @@ Parsed = TypeVar("Parsed")
 
 _MAX_BYTES = 1 << 24  # and more in proportion to the keys, so that no size is out of reach
 _BYTE_ORDER_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
-_OF_EVERY_KIND = ("format", "version", "ratio", "sha256", "comment", "note")
+_CLAIMS = re.compile(  # names of fields that a reader would take for a part of the result
+    r"(?i)method|side|dim(ension)?|lattice|level|ratio|claim|mu|decimal|(\w+_)?bound"
+    r"|k|x|width|reach|span|states|file_shards"
+)
 _MAX_CONTAINERS = 200  # a manifest needs two; millions would exhaust the parser's memory
 
 
@@ -73,12 +76,12 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def require_only(fields: Fields, own: Collection[str], **proved: object) -> None:
     """A reader of the manifest must see no other claim than the one that is checked.
 
-    So any field but the kind's `own` may only repeat a part of what is `proved`.
+    So a field that reads like one is the kind's `own`, or repeats a part of what is `proved`.
     """
     for name, value in fields.items():
         if name in proved:
             choice_field(fields, name, [proved[name]])
-        elif name not in own and name not in _OF_EVERY_KIND:
+        elif name not in (*own, "ratio") and _CLAIMS.fullmatch(name):
             version = fields["version"]
             raise ValueError(f"version {version} has no field {_spelt(name)}, here {_spelt(value)}")
 
@@ -87,20 +90,20 @@ def choice_field(fields: Fields, name: str, choices: Collection[Parsed], where: 
     for choice in choices:
         if type(fields.get(name)) is type(choice) and fields[name] == choice:
             return choice
-    raise _wrong(fields, name, f"be {' or '.join(map(_spelt, choices))} {where}".rstrip())
+    raise wrong_field(fields, name, f"be {' or '.join(map(_spelt, choices))} {where}".rstrip())
 
 
 def integer_field(fields: Fields, name: str, low: int, high: int) -> int:
     value = fields.get(name)
     if type(value) is not int or not low <= value <= high:
-        raise _wrong(fields, name, f"be an integer from {low} to {high}")
+        raise wrong_field(fields, name, f"be an integer from {low} to {high}")
     return value
 
 
 def fraction_field(fields: Fields, name: str) -> Fraction:
     text = fields.get(name)
     if not isinstance(text, str) or not re.fullmatch("[0-9]{1,99}/[1-9][0-9]{0,98}", text):
-        raise _wrong(fields, name, "be a fraction p/q")
+        raise wrong_field(fields, name, "be a fraction p/q")
     return Fraction(text)
 
 
@@ -110,15 +113,15 @@ def hashes_field(fields: Fields, files: Iterable[str], in_words: str) -> dict[st
     for file in files:
         count += 1
         if not isinstance(hashes, dict) or file not in hashes:
-            raise _wrong(fields, "sha256", f"list {in_words}")
+            raise wrong_field(fields, "sha256", f"list {in_words}")
         if not isinstance(hashes[file], str) or not re.fullmatch("[0-9a-f]{64}", hashes[file]):
             raise ValueError(f"sha256 of {file} must be 64 hex digits, not {_spelt(hashes[file])}")
     if not isinstance(hashes, dict) or len(hashes) != count:
-        raise _wrong(fields, "sha256", f"list {in_words} only")
+        raise wrong_field(fields, "sha256", f"list {in_words} only")
     return hashes
 
 
-def _wrong(fields: Fields, name: str, rule: str) -> ValueError:
+def wrong_field(fields: Fields, name: str, rule: str) -> ValueError:
     found = f"not {_spelt(fields[name])}" if name in fields else "but is missing"
     return ValueError(f"{name} must {rule}, {found}")
 

@@ -3,9 +3,8 @@
 import json
 import tarfile
 
-from sawbound.engine.checker.kinds import KINDS
-from sawbound.engine.checker.paths.manifest import read_manifest as of_paths
-from sawbound.engine.checker.strips.certificate import read_manifest as of_strips
+from sawbound.engine.checker.kinds import KINDS, kind_at
+from sawbound.engine.checker.location import locate
 from support.certificates import edit_manifest
 from support.commands import ROOT, sawbound
 from support.kinds import SAMPLES, every_version, sample, slow_verdict
@@ -19,6 +18,8 @@ CONTRADICTIONS = [
     {"dimension": 2.0},
     {"Dimension": 3},
     {"bound": "2.5"},
+    {"upper_bound": "2.5"},
+    {"k": 30},
 ]
 
 
@@ -46,7 +47,7 @@ def test_a_field_that_contradicts_the_proof(version, tmp_path, capsys):
 @every_version
 def test_a_field_that_agrees_with_the_proof(version, tmp_path, capsys):
     side = sawbound("verify", sample(version, tmp_path), "--json").json["side"]
-    edit_manifest(tmp_path, dimension=2, side=side, comment="for the referee")
+    edit_manifest(tmp_path, dimension=2, side=side, comment="for the referee", doi="none")
     assert sawbound("verify", tmp_path).code == slow_verdict(version, tmp_path, capsys)[0] == 0
     edit_manifest(tmp_path, side={"upper": "lower", "lower": "upper"}[side])
     assert_both_name(version, tmp_path, capsys, "side", side)
@@ -81,7 +82,7 @@ def test_every_manifest_of_a_release_is_read(tmp_path):
             contents += [archive.extractfile(each).read() for each in manifests]
     assert {json.loads(content)["version"] for content in contents} >= {1, 2, 3}
     for content in contents:
-        (path := tmp_path / "manifest.json").write_bytes(content)
+        (tmp_path / "manifest.json").write_bytes(content)
         fields = json.loads(content)
-        fast = of_strips(tmp_path) if fields["version"] == 2 else of_paths(path)
+        fast = kind_at(locate(tmp_path)).read_manifest(tmp_path)
         assert fast.sha256 == SAMPLES[fields["version"]][1].read_manifest(tmp_path)["digest"]

@@ -124,7 +124,8 @@ def test_a_width_beyond_the_disk_is_refused_with_the_figures(tmp_path, monkeypat
     assert not list(tmp_path.iterdir())
     parameters = Strips(12, states=100).parameters
     write(tmp_path, parameters, {(): 1})
-    assert_refused(sawbound("verify", tmp_path, *little), "width 12", "room for 1.0 MiB")
+    code, _, err = sawbound("verify", tmp_path, *little)
+    assert code == 74 and "room for 1.0 MiB" in err and "the arrays need" in err
 
 
 def test_no_bound_is_reported_unless_the_checker_passes_it(monkeypatch):
@@ -185,7 +186,7 @@ def test_plots(finished, tmp_path):
 def test_bench_times_the_tables_and_the_states(tmp_path, monkeypatch):
     reports, show = [], bench._show
     monkeypatch.setattr(bench, "_show", lambda report: show(report) or reports.append(report))
-    text = sawbound("bench", "-k", 6, "--states", 90, "--width", 3).out
+    text = sawbound("bench", "-k", 6, "--states", 90, "--width", 3, "--span", 3).out
     one, two = reports[0]["strips"]
     assert (one["threads"], two["threads"], one["width"], one["states"]) == (1, 2, 3, 30)
     assert one["bound"] == two["bound"] and 0 < one["table_seconds"] < one["seconds"]
