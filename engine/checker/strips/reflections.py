@@ -79,6 +79,9 @@ def _round(port: int) -> int:
 def entries_of(table: Doubles, a: int, b: int, c: int, d: int) -> tuple[float, float]:
     """The least entry among the four reflections of the arcs a-b and c-d, and the largest known."""
     least, largest = np.inf, 0.0
+    inner = min(max(a, b), max(c, d)), max(min(a, b), min(c, d))  # ports 2 and 3, in some order
+    if abs((inner[0] >> 1) - (inner[1] >> 1)) >= table.shape[1]:  # in every reflection alike
+        return least, largest
     for image in range(4):
         entry = _entry(
             table, _image(a, image), _image(b, image), _image(c, image), _image(d, image)
