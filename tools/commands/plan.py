@@ -17,7 +17,7 @@ from ...storage.machine.errors import SawboundError
 from ...storage.machine.units import counted, format_duration, format_size
 from .arguments import bound_in
 from .console import say, say_fields, say_json
-from .methods import commands
+from .methods import command_named, commands
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,9 @@ def predict(options: Namespace) -> Prediction:
         _require_lattice(method.command, method.lattice, lattice)
     else:
         _require_lattice("--bound", SQUARE, lattice)
-        method, goal = _for_a_bound(options, budget)
+        method = _for_a_bound(options, budget)
+        wanted = bound_in(options, SQUARE, method.side)
+        goal = statement(method.side, format_bound(wanted)) if wanted else None
     needs = planning.plan(options.directory or DEFAULT_FOLDER / method.name, method, budget)
     figures = ("states", "disk", "free_disk", "memory", "budget", "seconds", "serial_share", "fits")
     return Prediction(
@@ -108,13 +110,16 @@ def _sized(options: Namespace) -> Method:
     raise SawboundError(f"give one of: {', '.join(ways)}, or --bound")
 
 
-def _for_a_bound(options: Namespace, budget: Budget) -> tuple[Method, str]:
-    """Also returns the bound in words."""
+def _for_a_bound(options: Namespace, budget: Budget) -> Method:
     if given := _given_sizes(options):
-        raise SawboundError(f"--bound chooses the size: it does not go with {min(given)}")
-    bound = bound_in(
-        options, SQUARE, method_class(options.using).kind.side if options.using else UPPER
-    )
+        suited = [each for each in commands() if options.using in (None, each.name)]
+        command = next((each for each in suited if given <= dict(each.sizes).keys()), None)
+        if command is None or (method := command.method(options)).bound is None:
+            raise SawboundError(f"--bound does not go with {' and '.join(sorted(given))} here")
+        return method
+    side = method_class(options.using).kind.side if options.using else UPPER
+    bound = bound_in(options, SQUARE, side)
     assert bound is not None
     method = cheapest(reaching(bound, options.using), options.directory, budget)
-    return method, statement(method.side, format_bound(bound))
+    # Its own command knows its further options, and the run that it would continue.
+    return command_named(method.command).method(options) if method.bound else method

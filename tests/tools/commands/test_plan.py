@@ -62,6 +62,19 @@ def test_the_printed_command_and_the_predicted_size_both_reach_the_bound(bound):
     assert sized.ratio <= Fraction(bound)
 
 
+@pytest.mark.parametrize(
+    "command",
+    [
+        "strips --width 9 --bound 2.66",
+        "refine --states 1000 --bound 2.66",
+        "lower --strands 7 --bound 2.6276",
+        "lower --span 25 --strands 9 --bound 2.6312",
+    ],
+)
+def test_a_bound_is_planned_with_the_options_given(command):
+    assert plan(*command.split()[1:])["command"] == f"sawbound {command}"
+
+
 def test_a_bound_alone_chooses_the_width_and_then_keeps_it(monkeypatch):
     first = sawbound("strips", "--bound", 2.675, "--json").json
     width = plan("--bound", 2.675, "--using", "strips")["settings"]["width"]
@@ -85,7 +98,7 @@ def test_plan_says_what_the_record_is_and_what_stops_a_bound():
     assert "mu <= 2.658651241601, the best public" in sawbound("plan", "--bound", "record").out
     refusal = sawbound("plan", "--bound", 2.647)
     assert_refused(refusal, "1,000,000,000 states", "width of 24", "about 2.647")
-    assert_refused(sawbound("plan", "--bound", 2.66, "--states", 100), "--states")
+    assert_refused(sawbound("plan", "--bound", 2.66, "-k", 8), "--bound", "-k")
     assert_refused(sawbound("plan"), "-k", "--width with --states", "--bound")
 
 
