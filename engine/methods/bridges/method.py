@@ -192,7 +192,7 @@ class Bridges(Method):
             Measured(cls(12), 2.621723, 2.6),
             Measured(cls(15), 2.625627, 8.7),
             Measured(cls(bound=Fraction("2.6276")), 2.6276, 24),
-            Measured(cls(18), 2.628142, 143),
+            Measured(cls(18), 2.628142, 137),
             Measured(cls(25, 9, bound=Fraction("2.6312")), 2.6312, 2850),
         ]
 
