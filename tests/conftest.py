@@ -5,11 +5,18 @@ import pytest
 from hypothesis import settings
 
 from sawbound import engine, strips
+from sawbound.storage.machine.limits import allotted_cores
 from support import forks, kernels
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 kernels.compile_each_kernel_once()
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than the cores: a worker often waits for a kernel that another is compiling."""
+    return allotted_cores() + 1
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -15,7 +15,6 @@ from sawbound.storage.data_folder import read_only
 from sawbound.tools import referee
 from sawbound.tools.published import PUBLISHED
 from sawbound.tools.views.paths.explanation import follow
-from support.sizes import quick_and_slow
 
 CUBIC = HYPERCUBICS[3]
 # Self-avoiding walks of 1, 2, ... steps, from OEIS A001334, A001668, A001666, A001336 and A001394.
@@ -119,8 +118,12 @@ def bridges(longest):
                 stack.append(([*directions, direction], [head, *cells]))
 
 
-@pytest.mark.parametrize("options", [{"k": 6}, {"k": 8}, {"k": 8, "tail": False}, {"states": 300}])
-@quick_and_slow("length, least", (9, 900), (13, 40_000))
+@pytest.mark.parametrize(
+    ("options", "length", "least"),
+    [({"k": 8}, 8, 300), ({"states": 300}, 8, 300),
+     *(pytest.param(options, 13, 40_000, marks=pytest.mark.slow)
+       for options in ({"k": 6}, {"k": 8}, {"k": 8, "tail": False}, {"states": 300}))],
+)  # fmt: skip
 def test_every_bridge_is_accepted(finished, options, length, least):
     run = Snapshot(finished(**options).directory)
     start = cells_of(run.rules.start, SQUARE)
@@ -146,9 +149,10 @@ def test_every_bridge_is_accepted(finished, options, length, least):
 
 @pytest.mark.parametrize(
     "options",
-    [{"k": 8}, {"k": 8, "tail": False}, {"states": 500}, {"k": 8, "dimension": 3},
+    [{"k": 8}, {"states": 500}, {"k": 8, "dimension": 3},
      {"states": 200, "dimension": 4}, {"k": 6, "dimension": 6},
      *({"states": 300, "lattice": name} for name in NAMED),
+     pytest.param({"k": 8, "tail": False}, marks=pytest.mark.slow),
      pytest.param({"k": 10}, marks=pytest.mark.slow),
      pytest.param({"k": 10, "tail": False}, marks=pytest.mark.slow)],
 )  # fmt: skip

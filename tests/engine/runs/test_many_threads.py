@@ -11,6 +11,7 @@ from sawbound.storage import sorted_runs
 from sawbound.storage.machine import workers
 from sawbound.storage.shards import Layout
 from support.mishaps import WORK
+from support.sizes import quick_if
 
 
 @pytest.fixture(autouse=True)
@@ -20,7 +21,7 @@ def many_small_tasks(monkeypatch):
     monkeypatch.setattr(workers, "_SPAN", 64)
 
 
-@pytest.mark.parametrize("name", WORK)
+@quick_if(lambda name: name != "refine", "name", WORK)
 def test_any_number_of_threads_with_few_descriptors(tmp_path, name):
     expected = WORK[name].call(tmp_path / "one", threads=1, memory="256M").sha256
     limits = resource.getrlimit(resource.RLIMIT_NOFILE)

@@ -31,12 +31,10 @@ from support.mishaps import (
     truncate,
     with_fault,
 )
-from support.sizes import quick_and_slow
+from support.sizes import quick_and_slow, quick_if
 
-# For tests that stop at every step. Strips have stages too, and `run` has the phases of paths.
-SOME_ARE_SLOW = [
-    pytest.param(name, marks=[pytest.mark.slow] * (name in ("refine", "lower"))) for name in WORK
-]
+# For tests that stop again and again. Strips have stages too, and `run` has the phases of paths.
+some_are_slow = quick_if(lambda name: name in ("run", "strips"), "name", WORK)
 
 
 @pytest.fixture(autouse=True)
@@ -77,8 +75,10 @@ def test_threads_and_memory_change_nothing(unbroken, tmp_path, name, options):
     )
 
 
-@pytest.mark.parametrize(
-    ("name", "phase"), [(name, phase) for name in WORK for phase in WORK[name].killed_in]
+@quick_if(
+    lambda name, phase: name != "strips" or phase == "tables",
+    "name, phase",
+    [(name, phase) for name in WORK for phase in WORK[name].killed_in],
 )
 def test_a_kill_in_each_phase(unbroken, tmp_path, name, phase):
     assert (
@@ -116,6 +116,7 @@ def test_a_kill_inside_the_tables_loses_no_finished_slice(unbroken, tmp_path, mo
     assert remaining == {(0, 1, 2, 3), (1, 2, 3), (2, 3), (3,), ()}
 
 
+@pytest.mark.slow
 def test_a_kill_while_one_certificate_replaces_another(unbroken, tmp_path):
     def continued(name):
         shutil.copytree(unbroken("refine")["directory"], tmp_path / name)
@@ -131,7 +132,7 @@ def test_a_kill_while_one_certificate_replaces_another(unbroken, tmp_path):
     assert point > 8
 
 
-@pytest.mark.parametrize("name", WORK)
+@quick_if(lambda name: name in ("run", "lower"), "name", WORK)
 def test_kill_after_kill_still_makes_progress(unbroken, tmp_path, name):
     renames = WORK[name].renames_a_turn
     arguments = [*WORK[name].arguments, "--dir", tmp_path, "--json"]
@@ -140,7 +141,7 @@ def test_kill_after_kill_still_makes_progress(unbroken, tmp_path, name):
     assert_same(sawbound(*arguments), unbroken(name))
 
 
-@pytest.mark.parametrize("name", SOME_ARE_SLOW)
+@some_are_slow
 def test_a_tiny_time_limit_stops_at_every_step_and_still_ends(unbroken, tmp_path, name):
     arguments = [*WORK[name].arguments, "--dir", tmp_path, "--json", "--time-limit", "0.001s"]
     stops = 0
@@ -174,7 +175,7 @@ def test_a_refinement_out_of_time_reports_its_best_bound(unbroken, tmp_path):
     assert (outcome.json["ratio"], outcome.json["verified"]) == (unbroken("refine")["ratio"], True)
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@quick_and_slow("number", signal.SIGTERM, signal.SIGINT)
 def test_a_signal_stops_the_run_and_says_how_to_resume(unbroken, tmp_path, number):
     process = paused_in("link", *WORK["run"].arguments, "--dir", tmp_path)
     process.send_signal(number)
@@ -200,11 +201,18 @@ def test_beside_a_live_run_whose_terminal_then_closes(unbroken, tmp_path):
     assert "solve took" in (tmp_path / "run.log").read_text()
 
 
-@pytest.mark.parametrize(
-    ("name", "phase", "kinds"),
-    [(name, *point) for name in WORK for point in WORK[name].damaged_in.items()],
+@quick_if(
+    lambda name, phase, _, in_every_way: (
+        not in_every_way and name != "refine" and phase in (None, "solve", "sweep")
+    ),
+    "name, phase, kinds, in_every_way",
+    [
+        (name, *point, way)
+        for name in WORK
+        for point in WORK[name].damaged_in.items()
+        for way in (False, True)
+    ],
 )
-@quick_and_slow("in_every_way", False, True)
 def test_damage_to_each_kind_of_file_is_named_and_rebuilt(
     unbroken, tmp_path, name, phase, kinds, in_every_way
 ):
@@ -273,7 +281,7 @@ def test_a_stopped_run_can_be_moved(unbroken, tmp_path):
     assert_same(outcome, unbroken("run"))
 
 
-@pytest.mark.parametrize("name", SOME_ARE_SLOW)
+@some_are_slow
 def test_a_disk_that_fills_at_any_write(unbroken, tmp_path, monkeypatch, name):
     original, room = data_folder.FileWriter.write, 0
 
@@ -295,7 +303,7 @@ def test_a_disk_that_fills_at_any_write(unbroken, tmp_path, monkeypatch, name):
     assert_same(outcome, unbroken(name))
 
 
-@pytest.mark.parametrize("limit", [100, 3000, 12_000])
+@quick_if(lambda limit: limit == 3000, "limit", [100, 3000, 12_000])
 def test_a_file_size_limit_stops_the_run_cleanly(unbroken, tmp_path, limit):
     def restrict():
         resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
