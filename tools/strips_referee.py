@@ -277,14 +277,23 @@ def read_file(path: Path, limit: int) -> bytes:
         return file.read(min(path.stat().st_size, limit + 512))
 
 
-def is_part_of_a_frame(content: bytes) -> bool:
+def unpack(packed: bytes, size: int) -> tuple[bytes, int, bool]:
+    """What zstd frames hold, until it exceeds `size`; their number; and if the last is whole."""
+    content, frames, start = bytearray(), 1, 0
     stream = zstandard.ZstdDecompressor().decompressobj()
-    try:
-        for start in range(0, len(content), 1024):
-            stream.decompress(content[start : start + 1024])
-    except zstandard.ZstdError:
-        return False
-    return not stream.eof
+    while start < len(packed) and len(content) <= size:
+        if stream.eof:
+            stream, frames = zstandard.ZstdDecompressor().decompressobj(), frames + 1
+        content += stream.decompress(some := packed[start : start + 1024])
+        start += len(some) - len(stream.unused_data)
+    return bytes(content), frames, stream.eof
+
+
+def is_cut_inside_a_frame(packed: bytes, size: int) -> bool:
+    with suppress(zstandard.ZstdError):
+        content, _, is_whole = unpack(packed, size)
+        return len(content) <= size and not is_whole
+    return False
 
 
 def read_fields(path: Path) -> tuple[dict[str, Any], str]:
@@ -323,11 +332,13 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     """Its fields, and its own SHA-256 as `digest`."""
     manifest, digest = read_fields(folder / "manifest.json")
     version, is_of_strips = manifest.get("version"), manifest.get("method") == "strips"
-    if type(version) is int and (version > 3 or (version in (1, 3) and not is_of_strips)):
-        raise CannotCheckError(f"this program reads version 2, of strips, not version {version}")
+    if type(version) is int and (version > 5 or (version in (1, 3, 4) and not is_of_strips)):
+        raise CannotCheckError(f"this program reads versions 2 and 5, of strips, not {version}")
+    require_field(manifest, "version", version in (2, 5), "2 or 5")
     require_field(manifest, "method", is_of_strips, '"strips"')
-    limits = {"version": (2, 2), "width": (2, 24), "reach": (1, 127), "outer_gap": (1, 127)}
+    limits = {"version": (2, 5), "width": (2, 24), "reach": (1, 127), "outer_gap": (1, 127)}
     limits |= {"middle_gap": (1, 127), "states": (1, 2**31 - 1), "nodes": (1, 2**34)}
+    limits |= {"exact_edges": (1, 24)} if version == 5 else {}
     proved = {"dimension": 2, "lattice": "hypercubic", "level": "strips", "side": "upper"}
     require_only(manifest, [*limits, "method", "x"], proved)
     for name, (low, high) in limits.items():
@@ -335,6 +346,11 @@ def read_manifest(folder: Path) -> dict[str, Any]:
         require_field(manifest, name, holds, f"an integer from {low} to {high}")
     for name in ("outer_gap", "middle_gap"):
         require_field(manifest, name, manifest[name] <= manifest["reach"], "at most the reach")
+    if version == 5:  # like exact_edges, they only tell the fast checker where to save time
+        gaps, allowed = manifest.get("first_gaps"), range(1, manifest["outer_gap"] + 1)
+        gaps = gaps if type(gaps) is list and {*map(type, gaps)} == {int} else []
+        holds = gaps != [] and gaps == [gap for gap in allowed if gap in gaps]
+        require_field(manifest, "first_gaps", holds, "increasing integers from 1 to outer_gap")
     for name in ("x", "ratio"):
         require_field(manifest, name, re.fullmatch(FRACTION, str(manifest.get(name))), "p/q")
     holds = Fraction(1, 100) <= Fraction(manifest["x"]) <= Fraction(1, 2)
@@ -348,19 +364,15 @@ def read_planes(folder: Path, manifest: dict[str, Any]) -> bytes:
     path, size = folder / "tree.zst", 5 * manifest["nodes"]
     packed = read_file(path, limit := 2 * size + 1024)
     if hashlib.sha256(packed).hexdigest() != manifest["sha256"]["tree.zst"]:
-        require_arrival(path, packed, is_part_of_a_frame(packed))
+        require_arrival(path, packed, is_cut_inside_a_frame(packed, size))
         raise RejectedError(f"{path}: SHA-256 differs from the manifest's")
     require(len(packed) <= limit, f"{path} is too long")
     try:
-        require(zstandard.frame_content_size(packed) in (size, -1), "tree.zst: wrong size")
-        planes = zstandard.ZstdDecompressor().decompress(packed, max_output_size=size)
-        # `decompress` can overlook what follows a frame that does not state its size.
-        stream = zstandard.ZstdDecompressor().decompressobj()
-        stream.decompress(packed)
+        planes, frames, is_whole = unpack(packed, size)
     except zstandard.ZstdError as error:
         raise RejectedError(f"tree.zst: {error}") from error
-    require(stream.eof and not stream.unused_data, "tree.zst: not exactly one frame")
-    require(len(planes) == size, "tree.zst: wrong size")
+    require(len(planes) == size and is_whole, "tree.zst: wrong size")
+    require(frames == 1 or manifest["version"] == 5, "tree.zst: not exactly one frame")
     return planes
 
 

@@ -33,7 +33,7 @@ KINDS = {
     kind.name: kind
     for kind in (
         Kind("paths", (1, 3), UPPER, r"keys|weights|children-\d{6,}\.zst", unit="states"),
-        Kind("strips", (2,), UPPER, r"tree\.zst"),
+        Kind("strips", (2, 5), UPPER, r"tree\.zst"),
         Kind("bridges", (4,), LOWER, "", lists_states=False),
     )
 }

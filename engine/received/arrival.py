@@ -129,18 +129,21 @@ def _data_sign(path: Path) -> str | None:
         file.seek(max(0, size - _SAMPLE_BYTES))
         if not any(file.read()):  # some downloaders reserve the whole file first
             return "it ends in zeros, as an unfinished download does"
-        return _CUT_SHORT if _frame_end(file) > size else None
+        end = 0
+        while end < size and (later := _frame_end(file, end)):
+            end = later
+        return _CUT_SHORT if end > size else None
 
 
-def _frame_end(file: IO[bytes]) -> int:
-    """The least size of a file that begins with this zstd frame (RFC 8878), or 0 if none does."""
-    file.seek(0)
+def _frame_end(file: IO[bytes], offset: int) -> int:
+    """The least size of a file with the zstd frame (RFC 8878) that begins here; 0 if none does."""
+    file.seek(offset)
     start = file.read(18)  # the longest header
     if not zstandard.FRAME_HEADER.startswith(start[:4]):
         return 0
     if len(start) < 6:
-        return 6
-    end, is_last = zstandard.frame_header_size(start), False
+        return offset + 6
+    end, is_last = offset + zstandard.frame_header_size(start), False
     while not is_last:
         file.seek(end)
         if len(header := file.read(3)) < 3:

@@ -9,6 +9,7 @@ from support import bridges, strip_certificates
 from support.certificates import build, write
 
 _STRIP = strip_certificates.Parameters(2, strip_certificates.X, 4, 4, 4)
+_QUICK_STRIP = _STRIP._replace(shortcuts=strip_certificates.Shortcuts((1, 3), 1))
 _WEIGHTS = {(): 60_000} | {
     (strip_certificates.Step(shift, True, False),): 9999 * shift for shift in range(1, 5)
 }
@@ -17,6 +18,7 @@ SAMPLES = {
     2: (lambda folder: strip_certificates.write(folder, _STRIP, _WEIGHTS), strips_referee),
     3: (lambda folder: write(build(2, "plain", 8), folder, 5, file_shards=3), referee),
     4: (bridges.written, bridges_referee),
+    5: (lambda folder: strip_certificates.write(folder, _QUICK_STRIP, _WEIGHTS), strips_referee),
 }
 every_version = pytest.mark.parametrize("version", SAMPLES)
 

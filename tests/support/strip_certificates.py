@@ -15,7 +15,7 @@ import zstandard
 from sawbound.engine.checker.strips.certificate import read_manifest, read_states
 from sawbound.engine.checker.strips.inequality import largest_ratio
 from sawbound.engine.checker.strips.moves import weigh_moves
-from sawbound.engine.checker.strips.parameters import Parameters
+from sawbound.engine.checker.strips.parameters import Parameters, Shortcuts
 from sawbound.engine.checker.strips.tables import compute_tables
 from sawbound.storage.machine.budget import Budget
 from sawbound.storage.machine.workers import Workers
@@ -87,10 +87,10 @@ def write_rows(folder, parameters, rows, frame=None, **changes):
     frame = zstandard.compress(planes_of(rows)) if frame is None else frame
     fields = {
         "format": "sawbound-certificate",
-        "version": 2,
+        "version": 5 if parameters.shortcuts else 2,
         "method": "strips",
-        **parameters._asdict(),
-        "x": text_of(parameters.x),
+        **parameters.quoted,
+        **(parameters.shortcuts._asdict() if parameters.shortcuts else {}),
         "states": sum(not kind & ONLY_A_PREFIX for kind, _, _ in rows),
         "nodes": len(rows),
         "ratio": GENEROUS_CLAIM,
@@ -110,7 +110,10 @@ def write(folder, parameters, weights, **changes):
 def read(folder):
     """The parameters, the weight of each state in order, and the claim, by the referee's reader."""
     fields = referee.read_manifest(folder)
-    parameters = Parameters(*(fields[name] for name in Parameters._fields))
+    parameters = Parameters(*(fields[name] for name in Parameters._fields[:-1]))
+    if fields["version"] == 5:
+        shortcuts = Shortcuts(tuple(fields["first_gaps"]), fields["exact_edges"])
+        parameters = parameters._replace(shortcuts=shortcuts)
     weights = {
         state: weight for state, weight in referee.read_tree(folder, fields).items() if weight
     }

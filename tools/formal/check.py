@@ -58,7 +58,7 @@ def _check(request: Request, is_extracted: bool, note: Note) -> FormalVerdict:
         level="strips",
         tightest=-1,
         sha256=manifest.sha256,
-        parameters=manifest.parameters._asdict() | {"x": str(manifest.parameters.x)},
+        parameters=manifest.parameters.quoted,
         theorem=answer.theorem.statement,
         assumptions=answer.theorem.assumptions,
         extracted=is_extracted,

@@ -20,7 +20,7 @@ class Cost(NamedTuple):
 
 
 class Rates(NamedTuple):
-    work_seconds: float  # for a unit of `Parameters.work`
+    work_seconds: float  # for a unit of `_work`
     gaps_seconds: float  # to store the pairs with one choice of the three gaps
     state_seconds: float
     frontier_bytes: int
@@ -28,12 +28,19 @@ class Rates(NamedTuple):
 
     def cost(self, parameters: Parameters, states: int) -> Cost:
         gaps = parameters.outer_gap * parameters.middle_gap * parameters.reach
-        tables = self.work_seconds * parameters.work + self.gaps_seconds * gaps
+        tables = self.work_seconds * _work(parameters) + self.gaps_seconds * gaps
         frontiers = state_count(parameters.width + 1, 2)
         return Cost(
             _START_SECONDS + tables + self.state_seconds * states,
             _START_BYTES + self.frontier_bytes * frontiers + self.state_bytes * states,
         )
+
+
+def _work(parameters: Parameters) -> int:
+    """Frontiers times cells. The formal checker takes no shortcuts: it sweeps every first gap."""
+    width, _, reach, outer_gap, middle_gap, _ = parameters
+    columns = 5 * width + reach + outer_gap + 6 * (outer_gap // 4 + 1) * (middle_gap + 1)
+    return columns * width * state_count(width + 1, 1)
 
 
 IN_COQ = Rates(5.5e-7, 2.4e-4, 6e-4, 2500, 4000)

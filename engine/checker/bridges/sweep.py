@@ -8,7 +8,7 @@ import numpy as np
 
 from ....storage.machine.workers import Workers
 from ..transfer import patterns
-from ..transfer.patterns import Pairs, Pattern, listed, numbered, pairs_at_each_point
+from ..transfer.patterns import Pairs, listed, numbered, pairs_at_each_point
 from ..transfer.rows import Rows
 from ..verdict import RejectedError
 from .column import Cells, Column, Lists, pass_groups
@@ -105,16 +105,12 @@ def _steps(count: int) -> Pairs:
     return listed([step for step in steps if step[1].bit_count() <= n] for n in range(count + 1))
 
 
-def _with_last_chord(pattern: Pattern) -> Pattern:
-    return (*pattern, len(pattern) + 1, len(pattern))
-
-
 @cache
 def _lists(cap: int) -> Lists:
     ports: list[tuple[patterns.Change, patterns.Change]] = [  # for even and odd numbers of strands
         (patterns.entered, patterns.rotated),
         (patterns.unchanged, partial(patterns.joined, at=-2)),
-        (_with_last_chord, patterns.unchanged),
+        (partial(patterns.with_chord, before=0), patterns.unchanged),
     ]
     return Lists(
         pairs_at_each_point(patterns.without_chord, point_count(cap)),

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable
 from fractions import Fraction
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,21 +23,23 @@ from ..manifest import (
     integer_field,
     read_fields,
     require_only,
+    wrong_field,
 )
 from ..transfer.sizes import MOST_WIDTH
 from ..verdict import HYPERCUBIC, RejectedError
 from .inequality import Weights
 from .keys import MOST_ARCS, Keys, leans_left, place_of
-from .parameters import LEAST_WIDTH, MOST_REACH, MOST_STATES, Parameters
+from .parameters import LEAST_WIDTH, MOST_REACH, MOST_STATES, Parameters, Shortcuts
 
 Allocate = Callable[[int, Any], NDArray[Any]]
 
 TREE = "tree.zst"
+PLAIN_VERSION, VERSION = 2, 5  # the later has shortcuts, and any number of frames
 PLANES = 5
 ONLY_A_PREFIX = 8
 
 _MOST_COMPRESSION = 1 << 15  # that zstd can reach
-_PIECE_BYTES = 1 << 10
+_PIECE_BYTES = 1 << 12
 _FAULTS = (
     "",
     "the empty state is missing",
@@ -63,7 +66,7 @@ def read_manifest(folder: Path) -> Manifest:
 
 
 def _parse(fields: Fields, sha256: str) -> Manifest:
-    choice_field(fields, "version", [2])
+    version = choice_field(fields, "version", [PLAIN_VERSION, VERSION])
     choice_field(fields, "method", ["strips"])
     own = "method", *Parameters._fields, "states", "nodes"
     require_only(fields, own, dimension=2, lattice=HYPERCUBIC, level="strips", side=UPPER)
@@ -72,12 +75,23 @@ def _parse(fields: Fields, sha256: str) -> Manifest:
     if not Fraction(1, 100) <= x <= Fraction(1, 2):
         raise ValueError(f"x must be from 1/100 to 1/2, not {x}")
     reach = integer_field(fields, "reach", 1, MOST_REACH)
-    gaps = (integer_field(fields, name, 1, reach) for name in ("outer_gap", "middle_gap"))
+    outer, middle = (integer_field(fields, name, 1, reach) for name in ("outer_gap", "middle_gap"))
+    shortcuts = _shortcuts(fields, outer) if version == VERSION else None
+    parameters = Parameters(width, x, reach, outer, middle, shortcuts)
     states = integer_field(fields, "states", 1, MOST_STATES)
     nodes = integer_field(fields, "nodes", states, MOST_ARCS * states)
     hashes = hashes_field(fields, [TREE], TREE)
     claim = fraction_field(fields, "ratio")
-    return Manifest(Parameters(width, x, reach, *gaps), states, nodes, claim, hashes[TREE], sha256)
+    return Manifest(parameters, states, nodes, claim, hashes[TREE], sha256)
+
+
+def _shortcuts(fields: Fields, outer_gap: int) -> Shortcuts:
+    gaps = fields.get("first_gaps")
+    if not (isinstance(gaps, list) and gaps and all(type(gap) is int for gap in gaps)) or not all(
+        one < other for one, other in pairwise([0, *gaps, outer_gap + 1])
+    ):
+        raise wrong_field(fields, "first_gaps", f"list increasing integers from 1 to {outer_gap}")
+    return Shortcuts(tuple(gaps), integer_field(fields, "exact_edges", 1, MOST_WIDTH))
 
 
 def read_frame(folder: Path, manifest: Manifest) -> bytes:
@@ -92,10 +106,12 @@ def read_frame(folder: Path, manifest: Manifest) -> bytes:
 def read_states(folder: Path, manifest: Manifest, zeros: Allocate) -> tuple[Keys, Weights]:
     """The keys, increasing from that of the empty state, and their weights."""
     path, size, frame = folder / TREE, PLANES * manifest.nodes, read_frame(folder, manifest)
+    has_many = manifest.parameters.shortcuts is not None
     try:
-        planes = _decompressed(frame, size, zeros).reshape(PLANES, -1)
+        planes = _decompressed(frame, size, has_many, zeros).reshape(PLANES, -1)
     except (zstandard.ZstdError, ValueError) as error:
-        raise RejectedError(f"{path}: not one zstd frame of {size} bytes ({error})") from error
+        frames = "zstd frames" if has_many else "one zstd frame"
+        raise RejectedError(f"{path}: not {frames} of {size} bytes ({error})") from error
     keys = zeros(manifest.states, np.int64)
     weights = zeros(manifest.states, np.uint16)
     path_to_node = np.zeros((3, MOST_ARCS + 2), np.int64)
@@ -106,16 +122,21 @@ def read_states(folder: Path, manifest: Manifest, zeros: Allocate) -> tuple[Keys
     return keys, weights
 
 
-def _decompressed(frame: bytes, size: int, zeros: Allocate) -> NDArray[np.uint8]:
-    stream, out, done = zstandard.ZstdDecompressor().decompressobj(), zeros(size, np.uint8), 0
-    for start in range(0, len(frame), _PIECE_BYTES):
-        piece = np.frombuffer(stream.decompress(frame[start : start + _PIECE_BYTES]), np.uint8)
+def _decompressed(frames: bytes, size: int, has_many: bool, zeros: Allocate) -> NDArray[np.uint8]:
+    decompressor, out = zstandard.ZstdDecompressor(), zeros(size, np.uint8)
+    stream, read, done = decompressor.decompressobj(), 0, 0
+    while read < len(frames):
+        if stream.eof and not has_many:
+            raise ValueError("something follows it")
+        stream = decompressor.decompressobj() if stream.eof else stream
+        some = frames[read : read + _PIECE_BYTES]
+        piece = np.frombuffer(stream.decompress(some), np.uint8)
         if done + len(piece) > size:
             raise ValueError("it holds more")
         out[done : done + len(piece)] = piece
-        done += len(piece)
-    if done < size or not stream.eof or stream.unused_data:
-        raise ValueError("it holds less, or something follows it")
+        read, done = read + len(some) - len(stream.unused_data), done + len(piece)
+    if done < size or not stream.eof:
+        raise ValueError("it holds less")
     return out
 
 

@@ -10,11 +10,10 @@ from ..verdict import RejectedError, Verdict
 from .certificate import read_frame, read_manifest, read_states
 from .inequality import largest_ratio
 from .moves import weigh_moves
-from .reflections import require_agreement
 from .tables import Tables, compute_tables
 
 _LARGEST_TABLES = 1 << 31  # bytes
-_BYTES_A_STATE = 22  # its key and weight, and its entry and id as a child
+_BYTES_A_STATE = 26  # its key and weight, and its entry as a child twice while they are sorted
 _WORK_A_STATE = 5000  # in the units of `Parameters.work`
 
 
@@ -33,14 +32,16 @@ def check(request: Request) -> Verdict:
             progress(min(sum(done), total) * states // total, states)
 
     with budget_for(request, need) as budget, closing(Workers(budget.threads, report)) as workers:
-        read_states(folder, manifest, budget.zeros)  # damage should not take an hour to notice
+        # Damage should not take an hour to notice, nor should the states crowd out the tables.
+        listed = [read_states(folder, manifest, budget.zeros)]
+        if not own_tables and not budget.can_spare(parameters.table_bytes):
+            listed.clear()
         if own_tables:
             tables = Tables.from_bytes(parameters, read_bounded(own_tables, _LARGEST_TABLES))
         else:
             tables = compute_tables(parameters, budget, workers, done.append)
-        require_agreement(parameters, tables.slices)
         moves = weigh_moves(*tables, budget, workers)
-        keys, weights = read_states(folder, manifest, budget.zeros)
+        keys, weights = listed[0] if listed else read_states(folder, manifest, budget.zeros)
         ratio, tightest = largest_ratio(
             moves, keys, weights, budget, workers, lambda count: done.append(count * _WORK_A_STATE)
         )
@@ -54,7 +55,6 @@ def check(request: Request) -> Verdict:
         )
     if progress:
         progress(states, states)
-    quoted = parameters._asdict() | {"x": str(parameters.x)}
     return Verdict(
-        manifest.ratio, states, 2, "strips", tightest, manifest.sha256, parameters=quoted
+        manifest.ratio, states, 2, "strips", tightest, manifest.sha256, parameters=parameters.quoted
     )

@@ -1,187 +1,115 @@
-"""All that one strand or none can do: the infinite ends of a strip, and the weights of single arcs.
+"""All that one strand can do: the weights of single arcs, and what lies either side of a pair.
 
-The work is in double precision. Whatever is infinite is bounded by a checked supersolution.
+The work is in double precision.
 """
 
 import math
-from collections.abc import Callable
-from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ....storage.machine.jit import kernel
-from ..transfer import patterns
-from ..transfer.frontier import FLOORS, Cut, Frontier, Strip
-from ..transfer.rows import Rows
-from ..transfer.sizes import LANES
-from ..verdict import RejectedError
+from ..transfer import links
+from ..transfer.frontier import Frontier, Strip
+from ..transfer.sizes import frontier_bytes
+from .lefts import fill_lefts
 from .parameters import BOTTOM, TOP, Parameters
+from .rights import Rights
+from .series import DOUBLE_ERROR, Doubles, Singles, Tick, beyond, end_of
 
-Singles = NDArray[np.float32]
-Doubles = NDArray[np.float64]
-Tick = Callable[[int], None]  # hears the work of each column
-
-# Covers 2^22 roundings in double precision; no term meets as many (docs/strips-proof.md).
-DOUBLE_ERROR = 1 + 2.0**-30
-LARGEST = 2.0**40  # a sum beyond this is taken to diverge
-# An iteration that gains this factor at each column ends above its limit, as a supersolution must.
-END_SLACK = 1 + 2.0**-18
-_FAR_SLACK = 1 + 2.0**-10
-_MOST_COLUMNS_A_ROW = 200
-_SPAN = 1 << 16  # numbers
+_NARROWING_ERROR = 1 + 2.0**-23
 
 
 class Ends(NamedTuple):
     """Flat arrays of upper bounds. Those in single precision are so only up to their rounding."""
 
     single: Doubles  # z of an arc from the bottom, by place; place 0 holds all far moves together
-    no_port: Singles  # for each state of a cut, all that lies left of it if no port does
-    lefts: Singles  # [batch, state, lane]: the same with one port, at place LANES * batch + lane
-    rights: Singles  # [gap - 1, state]: all that leads on from a cut to a port on top
     decay: Doubles  # for gaps past the long one: the weights, at most, over those at the long gap
-    last_column: Singles  # all that leads on to a port on top, from one right under it
+    first: Singles  # a frontier at the end of a column, with the first port under it
+    lefts: Singles  # see lefts.py
+    multiples: Doubles
+    rights: Singles  # see rights.py
+    scales: Doubles
 
 
 def compute_ends(strip: Strip, parameters: Parameters, tick: Tick) -> Ends:
-    left_end, right_end = _end(strip, 0, tick), _end(strip, 2, tick)
-    frontier = Frontier(strip, 0)
-    frontier.set_before(left_end)
-    frontier.advance()
-    first = _both_sides(strip, frontier.after(port=True))  # just past a first port
-
-    frontier = Frontier(strip, 1)
-    frontier.set_after(right_end, port=True)
-    frontier.retreat()
-    last_column, entering = strip.copy(frontier.before(port=True)), right_end
-    strip.put(entering, left_end, patterns.entered)
-    single = np.zeros((parameters.reach + 1, 2))
-    single[0, TOP] = _dot(strip, entering, last_column)
-    narrow = [
-        _narrow(strip, cut, strip.budget.zeros(len(cut.rows), np.float32))
-        for cut in (left_end, last_column)
-    ]
-    del left_end, right_end, entering, last_column
-
-    long_gap, right, longest = parameters.long_gap, strip.new_cut(1), strip.new_cut(1)
-    rights, decay = strip.budget.zeros(long_gap * len(right.rows), np.float32), []
-    for gap in range(1, parameters.reach + 1):
-        cut = longest if gap == long_gap else right
-        strip.put(cut, frontier.before())
-        single[gap] = _dot(strip, first[TOP], cut), _dot(strip, first[BOTTOM], cut)
-        if gap <= long_gap:
-            _narrow(strip, cut, rights.reshape(long_gap, -1)[gap - 1])
-        else:
-            decay.append(max(_by_spans(strip, lambda a, b: (a / b).max(), cut.rows, longest.rows)))
-        frontier.to_previous_column()
-        frontier.retreat()
-        tick(strip.column_work)
-    far = _beyond(strip, frontier, tick)
-    single[0, BOTTOM] = 2 * sum(_dot(strip, cut, far) for cut in first)  # to the left and right
-    lefts = _lefts(strip, first[TOP], parameters, tick)
-    return Ends(single.ravel() * DOUBLE_ERROR, narrow[0], lefts, rights, np.array(decay), narrow[1])
+    first, rights, lefts = _allocate(strip, parameters)
+    top, straight = _at_the_two_ports(strip, first, tick)
+    single, decay = _sweep_back(strip, parameters, top, first, rights, tick)
+    del top
+    single[0, TOP] = straight
+    single *= DOUBLE_ERROR * _NARROWING_ERROR
+    multiples = fill_lefts(strip, parameters, first, lefts.reshape(parameters.lefts, -1), tick)
+    return Ends(single.ravel(), decay, first, lefts, multiples, rights.weights, rights.scales)
 
 
-def _end(strip: Strip, ports: int, tick: Tick) -> Cut:
-    """With no ports, all that lies left of a cut. With two, all that joins them right of it.
+def _allocate(strip: Strip, parameters: Parameters) -> tuple[Singles, Rights, Singles]:
+    """If memory is short, what is read least often goes to a file, and never a frontier."""
+    layout, budget = strip.layout(1), strip.budget
+    held_back = budget.empty(frontier_bytes(strip.width), np.uint8)
+    rights, first = Rights(strip, parameters), budget.empty(layout.size, np.float32)
+    lefts = budget.full(parameters.lefts * layout.cut_size, np.float32, 0, strip.workers)
+    del held_back
+    return first, rights, lefts
 
-    Either way the empty cut, state 0, has the weight 1, since anything more would close a loop.
-    """
-    frontier, source, guess = Frontier(strip, ports), strip.new_cut(ports), strip.new_cut(ports)
-    source.rows[0] = guess.rows[0] = 1
 
-    def step(cut: Cut, image: Cut) -> None:
-        if ports:
-            frontier.set_after(cut)
+def _at_the_two_ports(strip: Strip, first: Singles, tick: Tick) -> tuple[Frontier, float]:
+    """Fill `first`. Returns what leads to a last port above this column, and z of that arc."""
+    top, bottom = Frontier(strip, 1), Frontier(strip, 1)
+    strip.put(top.weights, 1, end_of(strip, True, tick), 0, links.before_the_last_port(strip.width))
+    top.retreat(from_a_port=True)
+    strip.put(bottom.weights, 1, end_of(strip, False, tick), 0, links.entering(strip.width, 0))
+    straight = _dot(strip, bottom.weights, top.weights)
+    bottom.advance(from_a_port=True)
+    strip.copy(first, bottom.weights)
+    return top, straight
+
+
+def _sweep_back(
+    strip: Strip, parameters: Parameters, top: Frontier, first: Singles, rights: Rights, tick: Tick
+) -> tuple[Doubles, Doubles]:
+    """Move away from the last port, filling `rights`. Returns `single` by gap, and `decay`."""
+    long_gap, swept, flip = parameters.long_gap, parameters.swept_gap, links.flipping(strip.width)
+    bottom, single = Frontier(strip, 1), np.zeros((max(parameters.reach, swept) + 1, 2))
+    kept, decay = strip.budget.empty(len(top.cut), np.float64), []
+    for gap in range(1, swept + 1):  # from a port above the column before the cut
+        strip.put(bottom.cut, 1, top.cut, 1, flip)
+        single[gap] = _dot(strip, first, bottom.cut), _dot(strip, first, top.cut)
+        if gap <= long_gap + 1:
+            rights.enter(2 * (gap - 1) + TOP, top.weights)
+            rights.enter(2 * (gap - 1) + BOTTOM, bottom.weights)
+        if gap > long_gap:
+            decay.append(_largest_quotient(strip, top.cut, kept))
+        if gap in (long_gap, swept):
+            strip.by_spans(np.copyto, kept, top.cut)
+        for frontier in (top, bottom) if gap <= long_gap else (top,):
             frontier.retreat()
-        else:
-            frontier.set_before(cut)
-            frontier.advance()
-        strip.put(image, frontier.before() if ports else frontier.after())
-        image.rows[0] = 0
-        tick(strip.column_work)
+            tick(strip.column_work)
+    at_most = _largest_quotient(strip, top.cut, kept)  # no later column multiplies by more
+    typically = sum(strip.by_spans(np.sum, top.cut)) / sum(strip.by_spans(np.sum, kept))
+    del bottom, kept
 
-    return _supersolution(strip, step, source, guess, END_SLACK)
-
-
-def _lefts(strip: Strip, first: Cut, parameters: Parameters, tick: Tick) -> Singles:
-    lefts = strip.budget.zeros(parameters.batches * len(first.rows) * LANES, np.float32)
-    batches = lefts.reshape(-1, len(first.rows), LANES)
-    frontier = Frontier(strip, 1)
-    frontier.set_before(first)
-    for gap in range(1, parameters.outer_gap + 1):
-        for side, cut in enumerate(_both_sides(strip, frontier.before())):
-            batch, lane = divmod(2 * gap + side, LANES)
-            _narrow(strip, cut, batches[batch, :, lane])
-        frontier.advance()
-        frontier.to_next_column()
-        tick(strip.column_work)
-    return lefts
+    reach = parameters.reach
+    powers = at_most ** np.arange(len(single) - swept)
+    single[swept:] = single[swept] * powers[:, None]
+    rest = beyond(strip, top, typically, tick)
+    strip.put(top.cut, 1, rest, 1, flip)
+    far = powers[-1] * (_dot(strip, first, rest) + _dot(strip, first, top.cut))
+    single[0, BOTTOM] = 2 * (single[reach + 1 :].sum() + far)  # to the left and right
+    return single[: reach + 1], np.append(decay, decay[-1] * powers[1:])[: reach - long_gap]
 
 
-def _beyond(strip: Strip, frontier: Frontier, tick: Tick) -> Cut:
-    """The sum of the weights that the frontier holds now, and would after any more retreats."""
-    source, guess = strip.copy(frontier.before()), strip.copy(frontier.before())
-
-    def step(cut: Cut, image: Cut) -> None:
-        frontier.set_after(cut)
-        frontier.retreat()
-        strip.put(image, frontier.before())
-        tick(strip.column_work)
-
-    image = strip.new_cut(1)
-    step(source, image)
-    shrinking = float(image.rows.sum() / source.rows.sum())
-    np.multiply(source.rows, 1 / max(1 - shrinking, 0.01), out=guess.rows)
-    return _supersolution(strip, step, source, guess, _FAR_SLACK)
-
-
-def _supersolution(
-    strip: Strip, step: Callable[[Cut, Cut], None], source: Cut, guess: Cut, slack: float
-) -> Cut:
-    """Some w with `source + step(w) <= w`. It bounds the sum of all `step^n(source)`."""
-    image = strip.new_cut(source.ports)
-    for _ in range(_MOST_COLUMNS_A_ROW * strip.width):
-        step(guess, image)
-        arrays = source.rows, guess.rows, image.rows
-        if all(_by_spans(strip, partial(_settle, slack), *arrays)):
-            return guess
-        guess, image = image, guess
-        if not guess.rows[:_SPAN].max() < LARGEST:
-            break
-    raise RejectedError(f"the sums do not converge at x = {strip.x} in a strip of this width")
+def _dot(strip: Strip, left: Singles | Doubles, right: Doubles) -> float:
+    return math.fsum(strip.by_spans(_dot_of_span, left, right))
 
 
 @kernel
-def _settle(slack: float, source: Rows, guess: Rows, image: Rows) -> bool:
-    """Whether the guess is a supersolution. `image` becomes the next guess."""
-    holds = True
-    for state in range(len(guess)):
-        total = source[state, 0] + image[state, 0]
-        holds &= total * DOUBLE_ERROR <= guess[state, 0] < LARGEST
-        image[state, 0] = total * slack
-    return holds
+def _dot_of_span(left: Singles | Doubles, right: Doubles) -> float:
+    total = 0.0
+    for state in range(len(right)):
+        total += left[state] * right[state]
+    return total
 
 
-def _both_sides(strip: Strip, cut: Cut) -> list[Cut]:
-    """From the weights for a port on the top seam, those for one on each side."""
-    bottom = strip.new_cut(1)
-    strip.put(bottom, strip.upside_down(cut), patterns.flipped)
-    return [bottom, strip.copy(cut)]
-
-
-def _dot(strip: Strip, left: Cut, right: Cut) -> float:
-    return math.fsum(_by_spans(strip, np.vdot, left.rows, right.rows))
-
-
-def _narrow(strip: Strip, cut: Cut, out: Singles) -> Singles:
-    _by_spans(strip, lambda a, b: np.add(a, FLOORS[np.float32], out=b).size, cut.rows[:, 0], out)
-    return out
-
-
-def _by_spans(strip: Strip, work: Callable[..., Any], *arrays: Rows) -> list[Any]:
-    def of_span(span: slice) -> Any:
-        return work(*(array[span] for array in arrays))
-
-    return strip.workers.over_spans(len(arrays[0]), of_span, _SPAN)
+def _largest_quotient(strip: Strip, weights: Doubles, others: Doubles) -> float:
+    return float(np.max(strip.by_spans(lambda a, b: (a / b).max(), weights, others))) * DOUBLE_ERROR

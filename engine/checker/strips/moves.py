@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ....storage.machine.budget import Budget
+from ....storage.machine.intrinsics import float_at
 from ....storage.machine.jit import inlined, kernel
 from ....storage.machine.workers import Workers
 from ..transfer.frontier import FLOORS
 from ..verdict import RejectedError
-from .ends import LARGEST, Doubles, Singles
-from .keys import Port, shift_of
-from .reflections import entries_of, meet, table_of
+from .keys import Port, mirror_move, shift_of
+from .reflections import entries_of, meet
+from .series import LARGEST, Doubles, Singles
 
 _ROUND_UP = 1 + 2.0**-22  # covers a division and the narrowing to single precision
 _FLOOR = FLOORS[np.float32]
@@ -28,18 +29,24 @@ class Moves(NamedTuple):
     paired: Singles
 
 
-def weigh_moves(single: Doubles, slices: Doubles, budget: Budget, workers: Workers) -> Moves:
+def weigh_moves(single: Doubles, table: Doubles, budget: Budget, workers: Workers) -> Moves:
     reach = len(single) // 2 - 1
     places = [2 * (move >> 2) + (move & 1) for move in range(4 * reach + 4)]
     alone = (np.maximum(single[places], _FLOOR) * _ROUND_UP).astype(np.float32)
     alone[[0, 2, 3]] = 0  # a return to the same port, and shifts of minus zero
-    table = table_of(slices)
     if not ((single < LARGEST).all() and (table > 0).all()):
         raise RejectedError("the tables are not finite at this x")
     shape = (2 * (4 * reach + 1), len(alone), len(alone))
     paired = budget.full(math.prod(shape), np.float32, np.inf, workers)
     paired = paired.reshape(shape)  # so an entry that was never written could hide no move
-    workers.map(shape[0], lambda row: _weigh_pairs(table, alone, row - 4 * reach, paired[row]))
+
+    def weigh_both_images(newer: int) -> None:
+        own = paired[4 * reach + newer]
+        _weigh_pairs(table, alone, newer, own)
+        if newer > 1:
+            _mirror(own, paired[4 * reach + newer - 4 * (newer >> 1)])
+
+    workers.map(4 * reach + 2, weigh_both_images)
     return Moves(float(single[0]), alone, paired)
 
 
@@ -49,6 +56,14 @@ def paired_row(moves: Moves, port: Port) -> int:
     row = 2 * port.column + port.seam + len(moves.paired) // 2 - 1
     in_strip = port.seam == port.upwards
     return row if in_strip and 0 <= row < len(moves.paired) else -1
+
+
+@kernel
+def _mirror(weights: Singles, out: Singles) -> None:
+    for arc in range(len(out)):
+        source, target = weights[mirror_move(arc)], out[arc]
+        for move in range(len(out)):
+            target[move] = float_at(source, mirror_move(move))
 
 
 @kernel

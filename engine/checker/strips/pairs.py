@@ -1,138 +1,162 @@
-"""The weights z(a, b) of two arcs, in single precision, a slice at a time.
+"""The sums over two arcs, in single precision, a slice at a time.
 
-Number the four ports from left to right, the bottom one first within a column. A slice takes a
-batch of places for port 1 and a side for port 2, and pushes them through the middle gap. At each
-column port 3 may lie on top, and then one matrix product gives every place of port 4.
+Number the four ports from left to right. Port 2 is on the bottom, and each lane of a slice has its
+own left. The slice is pushed through the middle gap. At each cut port 3 may lie above the column
+before it, or under the next, and one matrix product then gives every place of port 4.
 """
 
-from functools import cache
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from ..transfer import patterns
-from ..transfer.frontier import FLOORS, Cut, Frontier, Strip, add_changed, fill
-from ..transfer.patterns import Change, Pattern
+from ....storage.machine.intrinsics import bit_count
+from ....storage.machine.jit import inlined, kernel
+from ..transfer import links, patterns
+from ..transfer.column import pair_at, pair_range
+from ..transfer.frontier import FLOORS, Frontier, Strip
+from ..transfer.layout import Integers, Layer
+from ..transfer.links import NOWHERE, Link
+from ..transfer.rows import lane_of, row_at, set_row
 from ..transfer.sizes import LANES
-from .ends import Doubles, Ends, Singles, Tick
-from .parameters import BOTTOM, SLICE_COLUMN, TOP, Parameters
+from .ends import Ends
+from .parameters import BOTTOM, SLICE_COLUMN, Parameters
+from .rights import Rights
+from .series import Doubles, Singles, Tick
 
 # The arcs lie APART if ports 1 and 2 are joined. Else both run THROUGH the middle gap.
 APART, THROUGH = 0, 1
+# The sums over ALL states are upper bounds. Those over the EXACT layers are not, but test them.
+ALL, EXACT = 0, 1
+
+# Two neighbouring ports that are not to be joined are tied together outside the strip. The two
+# arcs then make one path, while the other way to join the ports would close a loop.
+_FIRST_TWO, _LAST_TWO = (partial(patterns.joined, at=at) for at in (-3, -2))  # of the three ports
+_TIES = 4  # by the side of port 3, and the joining
 _TERMS = 256  # of a sum in single precision; longer sums go on in double
-_TASK_ROWS = 32 * _TERMS
+_PIECE_STATES = 16 * _TERMS
+_TASK_PRODUCTS = 1 << 21  # of a state and a right
+_TIE_PRODUCTS = 8  # as many as take the time of tying a state
+_FLOOR = np.float32(FLOORS[np.float32])
+
+
+def slice_shape(parameters: Parameters) -> tuple[int, ...]:
+    """[lane, ALL or EXACT, cut, side of port 3, joining, place of port 4 from the next column]"""
+    return LANES, 2, parameters.middle_gap + 1, 2, 2, 2 * parameters.long_gap + 2
 
 
 def compute_slice(
     strip: Strip, parameters: Parameters, ends: Ends, number: int, tick: Tick
 ) -> Doubles:
-    """Upper bounds, as [middle gap, joining, lane of port 1, place of port 4]; infinite if unknown.
+    """Over all slices, lane `2 + 2 left + side` has that left, with port 1 on that side.
 
-    Port 3 is on top, unless port 4 is right above it. A mirror image has the outer gaps the other
-    way round, so the last gap is not computed where it is far below the first.
+    Lane 0 has port 1 right above port 2. Lane 1 starts from nothing, and so sums the floors.
     """
-    batch, side = divmod(number, 2)
-    table = np.full(parameters.slice_shape, np.inf)
-    by_gap = table.reshape(*table.shape[:3], -1, 2)
-    frontier = _after_two_ports(strip, ends, batch, side)
-    least, long_gap = max(1, LANES // 2 * batch), parameters.long_gap
-    rights = ends.rights.reshape(long_gap, -1)[least - 1 :]
-    for gap in range(side, parameters.middle_gap + 1):
-        if (batch, side) == (0, TOP):
-            cuts = [(frontier.before(), _bottom_tie(joining)) for joining in (APART, THROUGH)]
-            by_gap[gap, :, :, 0, TOP] = _products(strip, cuts, 2, ends.last_column[None])[..., 0]
-        frontier.advance()
-        cut = frontier.after(port=True)
-        # To reach a port on the bottom is to reach one on top, upside down.
-        images = {BOTTOM: strip.upside_down(cut), TOP: cut}
-        cuts = [(images[end], _top_tie(way, end)) for way in (APART, THROUGH) for end in images]
-        products = _products(strip, cuts, 1, rights).reshape(2, 2, LANES, -1)
-        by_gap[gap, :, :, least : long_gap + 1] = np.moveaxis(products, 1, -1)
-        frontier.to_next_column()
-        table[gap] *= rounding_error(strip.width, gap)
+    width, frontier = strip.width, Frontier(strip, 2, np.float32)
+    lefts = ends.lefts.reshape(parameters.lefts, -1)
+    for lane in range(LANES):
+        left, side = divmod(LANES * number + lane - 2, 2)
+        entering = links.entering(width, 1, upside_down=side == BOTTOM)
+        source, used = (lefts[left], entering) if 0 <= left < len(lefts) else (ends.first, [])
+        strip.put(frontier.weights[lane::LANES], 2, source, 1, used)
+    frontier.advance(from_a_port=True)
+    if number == 0:
+        strip.put(frontier.weights[::LANES], 2, ends.first, 1, links.leaving(width, 1))
+
+    products, sums = _Products(strip, Rights(strip, parameters, (ends.rights, ends.scales))), []
+    for cut in range(parameters.middle_gap + 1):
+        if cut:
+            frontier.advance()
+        sums.append(products.of(frontier.weights))
         tick(SLICE_COLUMN * strip.column_work)
-    by_gap[..., long_gap + 1 :, :] = by_gap[..., long_gap, None, :] * ends.decay[:, None]
-    places = LANES * batch + np.arange(LANES)
-    is_port = (places >= 2) | ((places == BOTTOM) & (side == TOP))
-    table[:, :, ~is_port | (places // 2 > parameters.outer_gap)] = np.inf
-    return table
+    return np.array(sums).transpose(3, 1, 0, 4, 2).reshape(slice_shape(parameters))
 
 
-@cache
-def _top_tie(joining: int, last_side: int) -> Change:
-    """Two neighbouring ports that are not to be joined are tied together outside the strip.
+class _Products:
+    def __init__(self, strip: Strip, rights: Rights) -> None:
+        self._strip, self._layers = strip, rights.layers
+        ties = [
+            *(links.entering(strip.width, 2, tie) for tie in (_LAST_TWO, _FIRST_TWO)),
+            *(links.leaving(strip.width, 2, tie) for tie in (_FIRST_TWO, _LAST_TWO)),
+        ]
+        self._links = tuple(link for tie in ties for link in tie)
+        self._tasks = [
+            (right, piece)
+            for right in rights.layers
+            for piece in right.layer.pieces(_TASK_PRODUCTS // (len(right.rows) + _TIE_PRODUCTS))
+        ]
 
-    The two arcs then make one path, while the other way to join the ports would close a loop.
-    """
+    def of(self, weights: Singles) -> Doubles:
+        """[ALL or EXACT, place of port 4, lane, tie]"""
+        starts, full = self._strip.layout(2).starts, 1 << self._strip.width
 
-    def tie(pattern: Pattern) -> Pattern | None:
-        tied = patterns.joined(pattern, -3 if joining == APART else -2)
-        return patterns.flipped(tied) if tied and last_side == BOTTOM else tied
+        def of_task(task: int) -> Doubles:
+            right, piece = self._tasks[task]
+            tied = np.empty((max(_PIECE_STATES, piece.patterns), _TIES * LANES), np.float32)
+            sums = np.zeros((len(right.rows), _TIES * LANES))
+            offset = piece.start - right.layer.start
+            _multiply(weights, starts, full, self._links, piece, right.rows, offset, tied, sums)
+            return sums
 
-    return tie
-
-
-@cache
-def _bottom_tie(joining: int) -> Change:
-    """The same for a port 3 that is still to come, under the next column."""
-
-    def through(pattern: Pattern) -> Pattern | None:
-        tied = patterns.joined(pattern, -2)
-        return None if tied is None else patterns.entered(tied)
-
-    return patterns.rotated if joining == APART else through
-
-
-def _after_two_ports(strip: Strip, ends: Ends, batch: int, side: int) -> Frontier:
-    """A frontier before the first column in which port 3 may lie."""
-    starts = strip.starts[1]
-    cut = Cut(ends.lefts.reshape(-1, starts[-1], LANES)[batch], starts, 1)
-    if side == TOP:
-        column = Frontier(strip, 1, np.float32)
-        column.set_before(cut)
-        if batch == 0:  # lane 0 has port 1 under this very column
-            no_port = strip.new_cut(0, np.float32)
-            no_port.rows[:, 0] = ends.no_port
-            strip.put(column.before(port=True), no_port, patterns.entered)
-        column.advance()
-        cut = strip.copy(column.after(port=True))
-        del column
-    frontier = Frontier(strip, 2, np.float32)
-    frontier.set_before(cut, port=side == BOTTOM)
-    return frontier
+        sums = np.zeros((2, len(self._layers[0].groups), _TIES * LANES))
+        parts = self._strip.workers.map(len(self._tasks), of_task)
+        for right in self._layers:
+            own = (part for part, task in zip(parts, self._tasks, strict=True) if task[0] is right)
+            scaled = np.sum(list(own), axis=0)[right.groups] * right.scales[:, None]
+            sums[: 1 + right.is_exact] += scaled
+        return sums.reshape(2, -1, _TIES, LANES).swapaxes(2, 3)
 
 
-def _products(strip: Strip, cuts: list[tuple[Cut, Change]], ports: int, rights: Singles) -> Doubles:
-    """[cut, lane, row of `rights`]: their scalar product, once the cut has undergone its change."""
-    starts, spans, count = strip.starts[ports], strip.spans(ports, _TASK_ROWS), len(cuts)
-    # The rows of the changed cuts take turns, from row 0 in each span.
-    origins = np.repeat([starts[first] for first, _ in spans], [b - a for a, b in spans])
-    local, spacing = count * (starts[:-1] - origins), np.array([1, count], np.uint32)
-    lists = [strip.pairs(change, cut) for cut, change in cuts]
-    lists = [pairs._replace(numbers=pairs.numbers * spacing) for pairs in lists]
+@kernel
+def _multiply(
+    weights: Singles,
+    starts: Integers,
+    full: int,
+    ties: tuple[Link, ...],
+    piece: Layer,
+    rights: Singles,
+    offset: int,
+    tied: Singles,
+    sums: Doubles,
+) -> None:
+    """Tie the weights that come to a piece's blocks, a few blocks at a time, and multiply them."""
+    step = len(tied) // piece.patterns
+    for first in range(0, len(piece.blocks), step):
+        blocks = piece.blocks[first : first + step]
+        count = len(blocks) * piece.patterns
+        for row in range(_TIES * count):
+            set_row(tied, row, _FLOOR)
+        for place, block in enumerate(blocks):
+            for number in range(len(ties)):
+                link = ties[number]
+                origin = link.sources[block]
+                if origin != NOWHERE:
+                    olds, news = starts[origin], _TIES * place * piece.patterns + number // 2
+                    for pair in pair_range(link.pairs, bit_count(origin & ~full)):
+                        old, new = pair_at(link.pairs, pair)
+                        at = news + _TIES * new
+                        set_row(tied, at, row_at(tied, at) + row_at(weights, olds + old))
+        for start in range(0, count, _TERMS):
+            at = offset + first * piece.patterns + start
+            for group in range(len(rights)):
+                factors = rights[group, at : at + min(_TERMS, count - start)]
+                _add_products(factors, tied[start:], sums[group])
 
-    def of_span(task: int) -> Doubles:
-        first, stop = spans[task]
-        shape = count * (starts[stop] - starts[first]), LANES
-        rows = np.empty(shape, np.float32)
-        fill(rows, FLOORS[np.float32])
-        for turn, (cut, _) in enumerate(cuts):
-            add_changed(Cut(rows[turn:], local, ports), cut, lists[turn], first, stop)
-        return _product(rights[:, starts[first] : starts[stop]], rows.reshape(-1, count * LANES))
 
-    total: Doubles = np.sum(strip.workers.map(len(spans), of_span), axis=0)
-    return total.T.reshape(count, LANES, -1)
-
-
-def _product(left: Singles, right: Singles) -> Doubles:
-    """`left @ right`, with at most _TERMS terms to a sum in single precision."""
-    whole = len(right) // _TERMS * _TERMS
-    lefts = left[:, :whole].reshape(len(left), whole // _TERMS, _TERMS).transpose(1, 0, 2)
-    parts = lefts @ right[:whole].reshape(-1, _TERMS, right.shape[1])
-    total: Doubles = parts.sum(axis=0, dtype=np.float64) + left[:, whole:] @ right[whole:]
-    return total
+@inlined
+def _add_products(factors: Singles, tied: Singles, sums: Doubles) -> None:
+    a = b = c = d = row_at(tied, 0) * 0
+    for state, factor in enumerate(factors):
+        a = a + row_at(tied, _TIES * state) * factor
+        b = b + row_at(tied, _TIES * state + 1) * factor
+        c = c + row_at(tied, _TIES * state + 2) * factor
+        d = d + row_at(tied, _TIES * state + 3) * factor
+    for tie, total in enumerate((a, b, c, d)):
+        for lane in range(LANES):
+            sums[LANES * tie + lane] += lane_of(total, lane)
 
 
-def rounding_error(width: int, middle_gap: int) -> float:
+def rounding_error(width: int, middle_gap: Any) -> Any:
     """A factor that covers every rounding on the way to an entry (docs/strips-proof.md)."""
-    roundings = (middle_gap + 1) * width * (width // 2 + 4) + width + _TERMS + 16
+    roundings = (middle_gap + 1) * width * (width // 4 + 5) + width + _TERMS + 16
     return 1 + roundings * 2.0**-24 * 1.01

@@ -9,9 +9,9 @@ from ....storage.machine.errors import SawboundError
 from ....storage.machine.jit import helper, inlined, kernel
 from ..transfer.frontier import FLOORS
 from ..transfer.sizes import state_count
-from .ends import END_SLACK, Doubles
 from .pairs import APART, THROUGH, rounding_error
 from .parameters import BOTTOM, TOP, Parameters
+from .series import END_SLACK, Doubles
 
 _RIGHT_END = 1 << 20  # beyond every column
 # An end gains END_SLACK for each column that a path overhangs it. Where the mean overhang is more
@@ -19,21 +19,16 @@ _RIGHT_END = 1 << 20  # beyond every column
 _OVERHANG = 16
 
 
-def table_of(slices: Doubles) -> Doubles:
-    """[side of port 2, middle gap, joining, place of port 1, place of port 4]"""
-    return np.array([np.concatenate(slices[side::2], axis=2) for side in (BOTTOM, TOP)])
-
-
-def require_agreement(parameters: Parameters, slices: Doubles) -> None:
+def require_agreement(parameters: Parameters, upper: Doubles, exact: Doubles) -> None:
     """Two reflections share almost no sum, so they test the code and the machine.
 
-    No bound rests on this test: it can only stop a check.
+    A pair's bound in one must not be under the `exact` part of its sum in another. No bound rests
+    on this test: it can only stop a check.
     """
     width, gap = parameters.width, parameters.middle_gap
-    factor = rounding_error(width, gap) ** 2 * END_SLACK ** (2 * _OVERHANG * width)
+    factor = rounding_error(width, gap) * END_SLACK ** (2 * _OVERHANG * width)
     floors = FLOORS[np.float32] * state_count(width + 1, 2) * (gap + 3)
-    gaps = parameters.outer_gap, gap, parameters.long_gap
-    low, high = _disagreement(table_of(slices), *gaps, factor, floors)
+    low, high = _disagreement(upper, exact, parameters.long_gap, factor, floors)
     if high:
         raise SawboundError(
             f"two reflections of a pair of arcs weigh {low:.9g} and {high:.9g}, but must agree:"
@@ -43,9 +38,10 @@ def require_agreement(parameters: Parameters, slices: Doubles) -> None:
 
 @kernel
 def _disagreement(
-    table: Doubles, outer_gap: int, middle_gap: int, long_gap: int, factor: float, floors: float
+    upper: Doubles, exact: Doubles, long_gap: int, factor: float, floors: float
 ) -> tuple[float, float]:
     """Two entries of one pair that are too far apart, or zeros. Past the long gap none is exact."""
+    middle_gap, outer_gap = upper.shape[1] - 1, upper.shape[3] // 2 - 1
     for second in range(2):
         for first in range(-2 * outer_gap, second):
             for third in range(second + 1, 2 * middle_gap + 2):
@@ -56,7 +52,8 @@ def _disagreement(
                         (last, second, third),
                     ):
                         if not meet(first, b, c, d):
-                            low, high = entries_of(table, first, b, c, d)
+                            low = entries_of(upper, first, b, c, d)[0]
+                            high = entries_of(exact, first, b, c, d)[1]
                             if high > low * factor + floors:
                                 return low, high
     return 0.0, 0.0
@@ -79,8 +76,9 @@ def _round(port: int) -> int:
 def entries_of(table: Doubles, a: int, b: int, c: int, d: int) -> tuple[float, float]:
     """The least entry among the four reflections of the arcs a-b and c-d, and the largest known."""
     least, largest = np.inf, 0.0
-    inner = min(max(a, b), max(c, d)), max(min(a, b), min(c, d))  # ports 2 and 3, in some order
-    if abs((inner[0] >> 1) - (inner[1] >> 1)) >= table.shape[1]:  # in every reflection alike
+    _, first, second, third, last = _in_order(a >> 1, b >> 1, c >> 1, d >> 1)
+    outer_gap = min(second - first, last - third)
+    if third - second >= table.shape[1] or 2 * outer_gap >= table.shape[3]:  # in any reflection
         return least, largest
     for image in range(4):
         entry = _entry(
@@ -97,11 +95,17 @@ def _image(port: int, image: int) -> int:
 
 
 @inlined
-def _entry(table: Doubles, a: int, b: int, c: int, d: int) -> float:
+def _in_order(a: int, b: int, c: int, d: int) -> tuple[int, int, int, int, int]:
+    """The joining of the arcs a-b and c-d, and their ends from left to right."""
     a, b, c, d = min(a, b), max(a, b), min(c, d), max(c, d)
     joining = APART if b < c or d < a else THROUGH
-    first, last = min(a, c), max(b, d)
-    second, third = min(max(a, c), min(b, d)), max(max(a, c), min(b, d))
+    one, other = max(a, c), min(b, d)
+    return joining, min(a, c), min(one, other), max(one, other), max(b, d)
+
+
+@inlined
+def _entry(table: Doubles, a: int, b: int, c: int, d: int) -> float:
+    joining, first, second, third, last = _in_order(a, b, c, d)
     middle = (third >> 1) - (second >> 1)
     left = 2 * ((second >> 1) - (first >> 1)) + (first & 1)
     right = 2 * ((last >> 1) - (third >> 1)) + (last & 1)

@@ -12,19 +12,27 @@ from ....storage.machine.budget import Budget
 from ....storage.machine.workers import Workers
 from ..transfer.frontier import Strip
 from ..verdict import RejectedError
-from .ends import Doubles, Tick, compute_ends
+from .assembly import assemble
+from .ends import compute_ends
 from .pairs import compute_slice
 from .parameters import Parameters
+from .series import Doubles, Tick
 
 _DIGEST_BYTES = 32
+STORED_PLACES = 8  # of port 1, to a batch in a run's file
 
 
 class Tables(NamedTuple):
     single: Doubles  # as in `Ends`
-    slices: Doubles
+    # [side of port 2, middle gap, joining, place of port 1, place of port 4]; infinite if unknown
+    pairs: Doubles
 
     def to_bytes(self, parameters: Parameters) -> bytes:
-        numbers = np.append(self.single, self.slices).astype("<f8").tobytes()
+        stored = np.full(stored_shape(parameters), np.inf)
+        for batch, part in enumerate(stored):
+            some = self.pairs[:, :, :, STORED_PLACES * batch :][:, :, :, :STORED_PLACES]
+            part[:, :, :, : some.shape[3]] = some
+        numbers = np.append(self.single, stored).astype("<f8").tobytes()
         return _digest(parameters, numbers) + numbers
 
     @classmethod
@@ -32,12 +40,24 @@ class Tables(NamedTuple):
         if content[:_DIGEST_BYTES] != _digest(parameters, content[_DIGEST_BYTES:]):
             raise RejectedError("the run's tables are damaged, or are those of another strip")
         numbers = np.frombuffer(content, "<f8", offset=_DIGEST_BYTES)
-        single, slices = np.split(numbers, [2 * parameters.reach + 2])
-        return cls(single, slices.reshape(-1, *parameters.slice_shape))
+        single, stored = np.split(numbers, [2 * parameters.reach + 2])
+        return cls(single, unbatched(parameters, stored))
+
+
+def stored_shape(parameters: Parameters) -> tuple[int, ...]:
+    batches = 2 * parameters.outer_gap // STORED_PLACES + 1
+    return batches, 2, parameters.middle_gap + 1, 2, STORED_PLACES, 2 * parameters.reach + 2
+
+
+def unbatched(parameters: Parameters, stored: Doubles) -> Doubles:
+    pairs = np.concatenate(stored.reshape(stored_shape(parameters)), axis=3)
+    return np.ascontiguousarray(pairs[:, :, :, : 2 * parameters.outer_gap + 2])
 
 
 def _digest(parameters: Parameters, numbers: bytes) -> bytes:
-    return hashlib.sha256(" ".join(map(str, parameters)).encode() + numbers).digest()
+    shortcuts = parameters.shortcuts
+    named = *parameters.quoted.values(), *(shortcuts or ())
+    return hashlib.sha256(" ".join(map(str, named)).encode() + numbers).digest()
 
 
 @contextmanager
@@ -63,4 +83,4 @@ def compute_tables(parameters: Parameters, budget: Budget, workers: Workers, tic
     with one_blas_thread(workers):
         ends = compute_ends(strip, parameters, tick)
         slices = [compute_slice(strip, parameters, ends, n, tick) for n in range(parameters.slices)]
-    return Tables(ends.single, np.array(slices))
+        return Tables(ends.single, assemble(parameters, ends, slices))

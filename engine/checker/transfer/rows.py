@@ -29,6 +29,10 @@ def set_row(rows: Rows, row: int, value: Any) -> None:
     rows[row] = value
 
 
+def lane_of(value: Any, lane: int) -> Any:
+    return value.flat[lane]
+
+
 def swapped(value: Any, axis: int) -> Any:
     """A row of shape (2, 2, 2), reversed along one axis."""
     return np.flip(value, axis)
@@ -80,6 +84,13 @@ def _set_row(_typing: Any, rows: Any, row: Any, value: Any) -> Any:
 
 
 @intrinsic
+def _lane_of(_typing: Any, value: Any, lane: Any) -> Any:
+    return value.dtype(value, types.int64), lambda _, builder, __, args: builder.extract_element(
+        *args
+    )
+
+
+@intrinsic
 def _swapped(_typing: Any, value: Any, axis: Any) -> Any:
     def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
         order = ir.VectorType(ir.IntType(32), 8)
@@ -114,4 +125,5 @@ _define(operator.add, "fadd")
 _define(operator.mul, "fmul")
 compile_as(row_at, lambda *args: _row_at(*args))
 compile_as(set_row, lambda *args: _set_row(*args))
+compile_as(lane_of, lambda *args: _lane_of(*args))
 compile_as(swapped, lambda *args: _swapped(*args))

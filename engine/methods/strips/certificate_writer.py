@@ -1,6 +1,7 @@
 """Writing a certificate of strips: the states as a tree, their weights, and the claim."""
 
 import math
+from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
@@ -8,7 +9,7 @@ import zstandard
 from numpy.typing import NDArray
 
 from ....storage.machine.jit import inlined, kernel
-from ...checker.strips.certificate import ONLY_A_PREFIX, PLANES, TREE
+from ...checker.strips.certificate import ONLY_A_PREFIX, PLAIN_VERSION, PLANES, TREE, VERSION
 from ...checker.strips.inequality import Weights
 from ...checker.strips.keys import MOST_ARCS, Keys, arc_count, code_at
 from ...checker.strips.parameters import Parameters
@@ -17,13 +18,12 @@ from ...job.state import Certificate, History
 from ...proving.certificate_folder import CertificateFolder
 from .choice import shared_arcs
 
-VERSION = 2
-
-# Another machine's BLAS rounds the tables differently, by parts in 10^7, yet must pass the claim.
+# Another machine rounds the tables differently, by parts in 10^7, yet must pass the claim.
 _MARGIN = 1 + 2.0**-18
 _CLAIM_DECIMALS = 9
-_COMPRESSION = 19  # a certificate is made to be handed on
-_PIECE_BYTES = 1 << 20
+_COMPRESSION, _QUICK_COMPRESSION = 19, 9
+_MOST_TO_HAND_ON = 1 << 25  # bytes; a larger certificate is rebuilt more often than it is sent
+_FRAME_BYTES = 1 << 20
 
 
 def estimated_bound(ratio: float, parameters: Parameters) -> float:
@@ -38,25 +38,43 @@ def write_certificate(
     nodes = _encode(keys, weights, path, np.empty((PLANES, 0), np.uint8))
     planes = job.budget.zeros(PLANES * nodes, np.uint8)
     _encode(keys, weights, path, planes.reshape(PLANES, nodes))
-    job.monitor.count(len(planes), unit="")
-    settings = zstandard.ZstdCompressionParameters.from_level(
-        _COMPRESSION, window_log=20, hash_log=20, chain_log=20, write_checksum=True
-    )
-    compressor = zstandard.ZstdCompressor(compression_params=settings).compressobj(len(planes))
-
-    def compressed(start: int) -> bytes:
-        job.monitor.advance(_PIECE_BYTES)
-        job.poll()
-        piece = compressor.compress(planes[start : start + _PIECE_BYTES].data)
-        return piece + compressor.flush() if start + _PIECE_BYTES >= len(planes) else piece
-
     folder = CertificateFolder(job)
-    folder.write(TREE, map(compressed, range(0, len(planes), _PIECE_BYTES)))
+    folder.write(TREE, _frames(job, planes) if parameters.shortcuts else _one_frame(job, planes))
     scale = 10**_CLAIM_DECIMALS
     claim = Fraction(math.ceil(estimated_bound(max(ratio, 1) * _MARGIN, parameters) * scale), scale)
-    fields = {"method": "strips", **parameters._asdict(), "x": str(parameters.x)}
-    folder.write_manifest(VERSION, fields | {"states": len(keys), "nodes": nodes}, claim)
+    shortcuts = parameters.shortcuts._asdict() if parameters.shortcuts else {}
+    fields = {"method": "strips", **parameters.quoted, **shortcuts}
+    version = VERSION if shortcuts else PLAIN_VERSION
+    folder.write_manifest(version, fields | {"states": len(keys), "nodes": nodes}, claim)
     return Certificate(folder.files, [], history)
+
+
+def _compressor(size: int) -> zstandard.ZstdCompressor:
+    level = _COMPRESSION if size <= _MOST_TO_HAND_ON else _QUICK_COMPRESSION
+    settings = zstandard.ZstdCompressionParameters.from_level(
+        level, window_log=20, hash_log=20, chain_log=20, write_checksum=True
+    )
+    return zstandard.ZstdCompressor(compression_params=settings)
+
+
+def _frames(job: Job, planes: NDArray[np.uint8]) -> list[bytes]:
+    job.monitor.count(len(planes), unit="")
+
+    def frame_of(span: slice) -> bytes:
+        job.monitor.advance(len(planes[span]))
+        return _compressor(len(planes)).compress(planes[span].data)
+
+    return job.workers.over_spans(len(planes), frame_of, _FRAME_BYTES)
+
+
+def _one_frame(job: Job, planes: NDArray[np.uint8]) -> Iterator[bytes]:
+    job.monitor.count(len(planes), unit="")
+    compressor = _compressor(len(planes)).compressobj(len(planes))
+    for start in range(0, len(planes), _FRAME_BYTES):
+        job.monitor.advance(_FRAME_BYTES)
+        job.poll()
+        yield compressor.compress(planes[start : start + _FRAME_BYTES].data)
+    yield compressor.flush()
 
 
 @kernel

@@ -8,10 +8,10 @@ from ....storage.data_folder import Vector, read_only
 from ....storage.sorted_runs import Columns, Words
 from ...checker.location import MANIFEST
 from ...checker.strips.certificate import read_manifest, read_states
-from ...checker.strips.ends import Singles
 from ...checker.strips.inequality import Weights
 from ...checker.strips.keys import Keys
 from ...checker.strips.parameters import Parameters
+from ...checker.strips.series import Singles
 from ...job.job import Job
 from ...job.state import Proof, Stage, Step, Sweep
 from ...proving.checking import have_checked, publish, solve_and_certify

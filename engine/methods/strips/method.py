@@ -11,7 +11,7 @@ from ....storage.machine.errors import SawboundError
 from ....storage.shards import Layout
 from ...checker.kinds import KINDS
 from ...checker.strips.parameters import LEAST_WIDTH, Parameters
-from ...checker.transfer.sizes import LANES, MOST_WIDTH, frontier_bytes
+from ...checker.transfer.sizes import MOST_WIDTH, frontier_bytes
 from ...job.costs import Measured, Needs, Work
 from ...job.state import RunState, Sweep
 from ...stages.costs import PhaseCosts
@@ -21,21 +21,23 @@ from ...stages.schedule import Pace
 from .fit import expected_closeness, states_for
 from .schedule import PACE
 from .sections import StripState, of_strips
+from .tuning import plain_parameters, tuned_parameters
 
 if TYPE_CHECKING:
     from ...job.job import Job
     from ...job.result import Result
 
-_BLOCK_STATES = 1 << 12  # such a state has hundreds of moves
+# A state has hundreds of moves. A wide strip has states enough for longer tasks.
+_BLOCK_STATES, _WIDE_BLOCK_STATES, _WIDE = 1 << 12, 1 << 14, 16
 
 _MICROSECONDS: dict[str | Sweep, float] = {  # for each row of width
-    **{"link": 0.02, "grow": 0.8, "prune": 0.02, Sweep.PUSH_FLOW: 0.045},
-    **{"store": 0.02, "solve": 0.45, "certify": 0.15, "verify": 0.2},
+    **{"link": 0.02, "grow": 0.48, "prune": 0.015, Sweep.PUSH_FLOW: 0.031},
+    **{"store": 0.02, "solve": 0.2, "certify": 0.04, "verify": 0.42},
 }
-_TABLE_SECONDS = 1.9e-9  # for a unit of `Parameters.work`
-_MOVES_SECONDS = 1.4e-8  # for a byte of the moves' weights
-_DISK_BYTES, _ARRAY_BYTES, _SPARED_BYTES = 300, 90, 300  # a state
-_ENDS_COPIES = 1.15  # on disk, while a checkpoint is written
+_TABLE_SECONDS = 7.5e-10  # for a unit of `Parameters.work`
+_MOVES_SECONDS = 4.5e-9  # for a byte of the moves' weights
+_DISK_BYTES, _ARRAY_BYTES, _SPARED_BYTES = 480, 90, 300  # a state
+_ENDS_COPIES = 1.4  # on disk, since an array goes to a file whole and again to a checkpoint
 
 _PLANNED_WIDTHS = range(4, MOST_WIDTH + 1)
 
@@ -45,13 +47,13 @@ class Strips(StagedMethod):
     command = "strips"
     kind = KINDS["strips"]
     sections = StripState
-    serial_share = 0.095
+    serial_share = 0.024
     most_states = 10**9  # ids have 31 bits, and a stage overshoots its target
     limit = (
         f"holds {most_states:,} states and a width of {MOST_WIDTH}, which would give about"
         f" {bound_with(expected_closeness(MOST_WIDTH, most_states)):.4f}"
     )
-    slope = 2.3
+    slope = 2.1
 
     width: int
 
@@ -67,15 +69,13 @@ class Strips(StagedMethod):
 
     @property
     def parameters(self) -> Parameters:
-        """Longer ranges gain less than the width that their cost would buy (docs/strips.md)."""
-        gaps_a_batch = LANES // 2
-        return Parameters(
-            self.width,
-            x=Fraction(25, 66),
-            reach=9 * self.width // 2,
-            outer_gap=(self.width // gaps_a_batch + 1) * gaps_a_batch - 1,
-            middle_gap=3 * self.width // 2,
-        )
+        """Of a new run."""
+        return tuned_parameters(self.width)
+
+    def parameters_in(self, state: RunState) -> Parameters:
+        own = of_strips(state)
+        has_begun = own.target or own.refinement or own.tabulation or own.tables
+        return plain_parameters(self.width) if has_begun and not own.is_tuned else self.parameters
 
     # Its settings.
 
@@ -97,8 +97,14 @@ class Strips(StagedMethod):
     def from_record(cls, record: Tree) -> "Strips":
         return cls(record["width"], **cls.goal_in(record))
 
+    @property
+    def directory_version(self) -> int:
+        """A reader of version 2 knows nothing of the tables' shortcuts."""
+        return 3
+
     def layout(self, usual: Layout) -> Layout:
-        return usual._replace(block_states=min(usual.block_states, _BLOCK_STATES))
+        most = _WIDE_BLOCK_STATES if self.width >= _WIDE else _BLOCK_STATES
+        return usual._replace(block_states=min(usual.block_states, most))
 
     # Its run.
 
@@ -106,7 +112,9 @@ class Strips(StagedMethod):
         from ...stages.loop import run_stages
         from .growth import StripGrowth
 
-        run_stages(job, self, StripGrowth(job, self.parameters))
+        parameters = self.parameters_in(job.state)
+        of_strips(job.state).is_tuned = parameters.shortcuts is not None
+        run_stages(job, self, StripGrowth(job, parameters))
 
     def pace(self, target: int) -> Pace:
         return PACE
@@ -133,7 +141,7 @@ class Strips(StagedMethod):
         work = super().work_left(state)
         if work is None or of_strips(state).tables is not None:
             return work
-        return [Work("tables", self.parameters.work * _TABLE_SECONDS), *work]
+        return [Work("tables", self.parameters_in(state).work * _TABLE_SECONDS), *work]
 
     def needs(self) -> Needs:
         """The tables are finished, and their arrays freed, before there are any states."""
@@ -152,9 +160,10 @@ class Strips(StagedMethod):
     @classmethod
     def measured(cls) -> list[Measured]:
         return [
-            Measured(cls(12, states=25_000), 2.657631, 11.2),
-            Measured(cls(14, states=75_000), 2.654939, 24),
-            Measured(cls(19, states=5_500_000), 2.649854, 4410),
+            Measured(cls(12, states=25_000), 2.657602, 6.8),
+            Measured(cls(14, states=75_000), 2.654883, 13.2),
+            Measured(cls(17, states=10_000_000), 2.650543, 443),
+            Measured(cls(21, states=48_000_000), 2.648449, 7170),
         ]
 
     @classmethod

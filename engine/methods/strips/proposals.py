@@ -7,7 +7,6 @@ import numpy as np
 from ....storage.machine.intrinsics import int_at
 from ....storage.machine.jit import helper, inlined, kernel
 from ....storage.sorted_runs import Columns
-from ...checker.strips.ends import Singles
 from ...checker.strips.keys import (
     CODE_BITS,
     MOST_ARCS,
@@ -17,6 +16,7 @@ from ...checker.strips.keys import (
     mirror_move,
     place_of,
 )
+from ...checker.strips.series import Singles
 from .choice import (
     NO_STATE,
     Automaton,

@@ -1,6 +1,6 @@
 """What a run of strips adds to the checkpoint."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ....storage.data_folder import Vector
 from ...job.state import RunState
@@ -11,11 +11,13 @@ class Tabulation:
     """The tables, on their way."""
 
     ends: dict[str, Vector]  # by the fields of the checker's `Ends`
-    slices: list[Vector]
+    slices: list[Vector]  # finished parts of the table, which only versions 0.3 and 0.4 made
+    sums: list[Vector] = field(default_factory=list)  # of the first few slices
 
 
 @dataclass
 class StripState(RunState):
+    is_tuned: bool = False  # see tuning.py
     tabulation: Tabulation | None = None
     tables: Vector | None = None
 

@@ -52,7 +52,8 @@ class StripSnapshot:
             return
         saved = read_state(path)
         assert isinstance(saved.settings, Strips)
-        self.parameters, self._stored_tables = saved.settings.parameters, of_strips(saved).tables
+        self.parameters = saved.settings.parameters_in(saved)
+        self._stored_tables = of_strips(saved).tables
         if certificate := saved.proof or saved.unchecked:
             self.tightest = saved.proof.tightest if saved.proof else None
             for file in certificate.files.values():

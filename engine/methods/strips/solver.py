@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....storage.data_folder import Vector, read_only
-from ...checker.strips.ends import Singles
+from ...checker.strips.series import Singles
 from ...job.job import Job
 from ...job.state import Certificate, Measurement, Solution
 from ...paths.phases.solver import record_sweep

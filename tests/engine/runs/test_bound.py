@@ -66,7 +66,7 @@ def test_the_first_stage_that_proves_it_is_the_last(tmp_path, command, bound):
     assert last <= Fraction(bound) and all(each > Fraction(bound) for each in earlier)
     status = sawbound("status", tmp_path, "--json").json
     assert status["finished"] and status["stage"] == status["stages"] == len(earlier) + 1
-    assert saved(tmp_path)[0] == 2 and status["settings"]["states"] is None
+    assert saved(tmp_path)[0] == 2 + ("strips" in command) and status["settings"]["states"] is None
     assert sawbound(*arguments) == (0, outcome.out, "")
 
 

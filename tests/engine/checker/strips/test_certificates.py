@@ -3,6 +3,7 @@
 import hashlib
 import itertools
 import random
+from contextlib import closing
 from fractions import Fraction
 
 import numpy as np
@@ -11,7 +12,7 @@ import zstandard
 
 import sawbound
 from sawbound.engine.checker.strips import check, children, inequality
-from sawbound.engine.checker.strips.parameters import Parameters
+from sawbound.engine.checker.strips.parameters import Parameters, Shortcuts
 from sawbound.storage.machine.budget import Budget
 from sawbound.tools import strips_referee as referee
 from sawbound.tools.strips_referee import Step, listed_image
@@ -23,6 +24,7 @@ from support.strip_certificates import (
     exact_strip,
     exact_sum,
     fast_ratio,
+    machine,
     planes_of,
     read,
     text_of,
@@ -32,6 +34,7 @@ from support.strip_certificates import (
 )
 
 SMALL = Parameters(2, X, reach=4, outer_gap=4, middle_gap=4)
+QUICK = SMALL._replace(shortcuts=Shortcuts((1, 3), 1))
 CLOSE = 5e-5
 EMPTY_ONLY = {(): 1000}
 # Rows of (kind, rise, drop): the empty state, C0, the mere prefix R+1, and R+1 after R-1.
@@ -254,6 +257,10 @@ MALFORMED_FIELDS = {
     "ratio": [None, 1000, "1000", "-1000/1", "1/0", "inf", "nan"],
     "sha256": [None, {}, {"tree.zst": "0" * 64}, {"tree.zst": None}, ["tree.zst"]],
 }
+MALFORMED_SHORTCUTS = {
+    "first_gaps": [None, 1, [], [0, 1], [1, 5], [2, 1], [1, 1], [True], [1.0], ["1"], [[1]]],
+    "exact_edges": [None, 0, 25, 1.0, True],
+}
 
 
 def test_what_the_malformed_certificates_are_made_from_is_sound(tmp_path):
@@ -267,9 +274,10 @@ def test_a_malformed_tree(tmp_path, flaw):
     assert_both_reject(write_rows(tmp_path, SMALL, MALFORMED_ROWS[flaw]))
 
 
+@pytest.mark.parametrize("parameters", [SMALL, QUICK], ids=["version 2", "version 5"])
 @pytest.mark.parametrize("flaw", MALFORMED_FRAMES)
-def test_a_malformed_frame(tmp_path, flaw):
-    assert_both_reject(write_rows(tmp_path, SMALL, ROWS, MALFORMED_FRAMES[flaw]))
+def test_a_malformed_frame(tmp_path, parameters, flaw):
+    assert_both_reject(write_rows(tmp_path, parameters, ROWS, MALFORMED_FRAMES[flaw]))
 
 
 @pytest.mark.parametrize("name", MALFORMED_FIELDS)
@@ -282,9 +290,25 @@ def test_a_prefix_that_leads_to_no_state(tmp_path):
     assert_both_reject(write_rows(tmp_path, SMALL, [ROOT, CROSSING, PREFIX]))
 
 
-def test_a_tree_in_two_frames(tmp_path):
-    frames = zstandard.compress(PLANES[:9]) + zstandard.compress(PLANES[9:])
+def test_a_tree_in_several_frames_needs_version_5(tmp_path):
+    frames = b"".join(map(zstandard.compress, (PLANES[:9], b"", PLANES[9:])))
+    assert_both_accept(write_rows(tmp_path, QUICK, ROWS, frames))
     assert_both_reject(write_rows(tmp_path, SMALL, ROWS, frames))
+
+
+def test_a_download_that_stopped_in_a_later_frame_is_no_verdict(tmp_path):
+    frames = zstandard.compress(PLANES[:9]) + zstandard.compress(PLANES[9:])
+    (write_rows(tmp_path, QUICK, ROWS, frames) / "tree.zst").write_bytes(frames[:-4])
+    with pytest.raises(sawbound.SawboundError, match="cut short"):
+        sawbound.verify(tmp_path)
+    with pytest.raises(referee.CannotCheckError, match="cut short"):
+        referee.check(tmp_path)
+
+
+@pytest.mark.parametrize("name", MALFORMED_SHORTCUTS)
+def test_malformed_shortcuts(tmp_path, name):
+    for value in MALFORMED_SHORTCUTS[name]:
+        assert_both_reject(write_rows(tmp_path, QUICK, ROWS, **{name: value}))
 
 
 def test_a_few_bytes_cannot_claim_the_whole_disk(tmp_path, monkeypatch):
@@ -296,6 +320,18 @@ def test_a_few_bytes_cannot_claim_the_whole_disk(tmp_path, monkeypatch):
     write_rows(tmp_path, SMALL, ROWS, states=2**31 - 1, nodes=2**33)
     with pytest.raises(sawbound.RejectedError):
         sawbound.verify(tmp_path)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_the_children_are_sorted_alike_in_any_number_of_parts(finished, monkeypatch, threads):
+    keys = finished(width=3, states=3000).states
+    monkeypatch.setattr(children, "BLOCK_STATES", 100)
+    budget, workers = machine(threads)
+    with closing(workers):
+        entries, ids = children.index_children(keys, budget, workers)
+    unsorted = np.empty_like(keys)
+    children._to_entries(keys, unsorted)
+    assert np.array_equal(entries, np.sort(unsorted)) and np.array_equal(entries, unsorted[ids])
 
 
 def test_a_claim_given_twice(tmp_path):

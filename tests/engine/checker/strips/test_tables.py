@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from sawbound.engine.checker import RejectedError
-from sawbound.engine.checker.strips import ends, pairs
+from sawbound.engine.checker.strips import pairs, series
 from sawbound.engine.checker.strips.moves import weigh_moves
-from sawbound.engine.checker.strips.parameters import BOTTOM, TOP, Parameters
+from sawbound.engine.checker.strips.parameters import BOTTOM, TOP, Parameters, Shortcuts
 from sawbound.engine.checker.strips.tables import Tables
 from sawbound.engine.checker.transfer import frontier
 from sawbound.tools.strips_referee import HEAD, may_pair, must_meet
@@ -151,8 +151,8 @@ def scattered(parameters, count):
 @pytest.mark.parametrize(
     ("parameters", "count"),
     [
-        pytest.param(Parameters(2, X, 14, 9, 6), 1500, id="three batches, and long gaps"),
-        pytest.param(Parameters(3, X, 12, 4, 5), 1000, id="a batch of one gap"),
+        pytest.param(Parameters(2, X, 14, 9, 6), 1500, id="many slices, and long gaps"),
+        pytest.param(Parameters(3, X, 12, 4, 5), 1000, id="a slice with spare lanes"),
         pytest.param(Parameters(3, X, 1, 1, 1), 100, id="the least reach"),
         pytest.param(Parameters(2, Fraction(1, 2), 8, 5, 8), 300, id="the largest x"),
         pytest.param(Parameters(2, Fraction(1, 100), 30, 12, 9), 400, id="underflow"),
@@ -171,7 +171,7 @@ def test_the_infinite_ends_are_bounded_where_they_barely_converge():
 
 def test_rounding_is_covered_without_help_from_any_other_slack(monkeypatch):
     for slack in ("END_SLACK", "_FAR_SLACK"):
-        monkeypatch.setattr(ends, slack, 1 + 2.0**-28)
+        monkeypatch.setattr(series, slack, 1 + 2.0**-28)
     parameters = Parameters(3, Fraction(3, 8), 6, 6, 6)  # this x is not rounded upwards
     tables, strip = tables_of(parameters), exact_strip(3, parameters.x)
     assert_just_above_the_referee(weigh_moves(*tables, *machine()), parameters, situations(2, 6))
@@ -179,15 +179,15 @@ def test_rounding_is_covered_without_help_from_any_other_slack(monkeypatch):
     for side, gap, left, right in itertools.product((BOTTOM, TOP), range(1, 7), *[range(2, 8)] * 2):
         arcs = ((-(left // 2), left % 2), (0, side)), ((gap, TOP), (gap + right // 2, right % 2))
         exact = strip.weight(*arcs)
-        assert exact <= tables.slices[side, gap, pairs.APART, left, right] <= exact * CLOSE
+        assert exact <= tables.pairs[side, gap, pairs.APART, left, right] <= exact * CLOSE
 
 
 def test_a_narrow_strip_cut_up_like_a_wide_one_against_the_referee(monkeypatch):
-    monkeypatch.setattr(frontier, "_CELLS_A_PASS", 2)
-    monkeypatch.setattr(frontier, "_TASK_BYTES", 128)
-    monkeypatch.setattr(pairs, "_TERMS", 2)
-    monkeypatch.setattr(pairs, "_TASK_ROWS", 5)
-    monkeypatch.setattr(ends, "_SPAN", 5)
+    monkeypatch.setattr(frontier, "_ROWS_A_PASS", 2)
+    monkeypatch.setattr(frontier, "_TASK_BYTES", (128, 128))
+    monkeypatch.setattr(frontier, "_SPAN", 5)
+    monkeypatch.setattr(pairs, "_PIECE_STATES", 2)
+    monkeypatch.setattr(pairs, "_TASK_PRODUCTS", 120)
     parameters = Parameters(4, X, reach=10, outer_gap=4, middle_gap=4)
     moves = weigh_moves(*tables_of(parameters), *machine())
     cases = [*situations(3, reach=6), *scattered(parameters, 150)]
@@ -203,7 +203,7 @@ def test_a_wide_table_is_the_same_from_right_to_left(wide_tables):
     """One outer gap is swept forwards and the other backwards, so they share almost no sum."""
     places = np.arange(2, 2 * WIDE.outer_gap + 2)
     for side in (BOTTOM, TOP):
-        table = np.concatenate(wide_tables.slices[side::2], axis=2)[1:]
+        table = wide_tables.pairs[side, 1:]
         images = places ^ (side == BOTTOM)  # upside down too, to keep the third port on top
         direct = table[:, :, places][..., places]
         mirrored = table[:, :, images][..., images].swapaxes(2, 3)
@@ -231,15 +231,15 @@ def test_stored_tables_serve_their_own_strip_only():
     tables = tables_of(parameters)
     content = tables.to_bytes(parameters)
     assert all(map(np.array_equal, Tables.from_bytes(parameters, content), tables))
-    for other in (parameters._replace(width=3), parameters._replace(x=Fraction(3, 8))):
+    for change in ({"width": 3}, {"x": Fraction(3, 8)}, {"shortcuts": Shortcuts((1, 3), 2)}):
         with pytest.raises(RejectedError):
-            Tables.from_bytes(other, content)
+            Tables.from_bytes(parameters._replace(**change), content)
     with pytest.raises(RejectedError):
         Tables.from_bytes(parameters, content[:-1] + bytes([content[-1] ^ 1]))
 
 
 @pytest.mark.parametrize(
-    ("part", "value"), [("single", np.nan), ("single", np.inf), ("slices", np.nan), ("slices", 0)]
+    ("part", "value"), [("single", np.nan), ("single", np.inf), ("pairs", np.nan), ("pairs", 0)]
 )
 def test_a_table_that_broke_down_is_not_used(part, value):
     tables = tables_of(Parameters(2, X, 4, 3, 3))
