@@ -48,6 +48,12 @@ def inlined(function: Function) -> Function:
     return cast(Function, decorate(function))
 
 
+def summing(function: Function) -> Function:
+    """A `helper` whose sums may be taken in any order, which lets them use vector registers."""
+    decorate = numba.extending.register_jitable(fastmath={"reassoc"}, **_HELPER_OPTIONS)
+    return cast(Function, decorate(function))
+
+
 @contextmanager
 def announcing_compilation(announce: Callable[[str], None]) -> Iterator[None]:
     """Call `announce` once if kernels are compiled inside the block, and once if not cached."""

@@ -16,6 +16,8 @@ from ....storage.machine.workers import Workers
 from .keys import MOST_ARCS, MOVE_BITS, Keys, code_at, leans_left, mirror_move
 
 BLOCK_STATES = 1 << 14
+_PARTS_A_THREAD = 2
+_MOST_PARTS = 64
 TAIL_BIT = MOST_ARCS + MOVE_BITS
 
 
@@ -26,17 +28,39 @@ class Children(NamedTuple):
 
 def index_children(keys: Keys, budget: Budget, workers: Workers) -> Children:
     """`keys` are distinct, and none leans left."""
-    entries, ids = budget.zeros(len(keys), np.int64), budget.zeros(len(keys), np.int32)
-    workers.over_spans(len(keys), lambda span: _to_entries(keys[span], entries[span]), BLOCK_STATES)
-    entries.sort()
+    entries, ids = _sorted_entries(keys, budget, workers), budget.zeros(len(keys), np.int32)
 
     def find_ids(span: slice) -> None:
         own = np.empty_like(keys[span])
         _to_entries(keys[span], own)
         ids[entries.searchsorted(own)] = span.start + np.arange(len(own))
 
-    workers.over_spans(len(keys), find_ids, BLOCK_STATES)
+    workers.over_spans(len(keys), find_ids)
     return Children(entries, ids)
+
+
+def _sorted_entries(keys: Keys, budget: Budget, workers: Workers) -> Keys:
+    """Sort each part of the list, and then gather and sort each range of values."""
+    count = min(_PARTS_A_THREAD * workers.threads, _MOST_PARTS, 1 + len(keys) // BLOCK_STATES)
+    parts = np.array_split(budget.empty(len(keys), np.int64), count)
+
+    def sort_part(part: int) -> None:
+        _to_entries(np.array_split(keys, count)[part], parts[part])
+        parts[part].sort()
+
+    workers.map(count, sort_part)
+    samples = np.sort(np.concatenate([part[:: 1 + len(part) // 256] for part in parts]))
+    limits = samples[np.arange(1, count) * len(samples) // count]
+    pieces = [np.split(part, part.searchsorted(limits)) for part in parts]
+    entries = budget.empty(len(keys), np.int64)
+    ranges = np.split(entries, sum(part.searchsorted(limits) for part in parts))
+
+    def sort_range(number: int) -> None:
+        np.concatenate([of_part[number] for of_part in pieces], out=ranges[number])
+        ranges[number].sort()
+
+    workers.map(count, sort_range)
+    return entries
 
 
 @inlined

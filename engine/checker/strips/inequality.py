@@ -8,20 +8,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....storage.machine.budget import Budget
+from ....storage.machine.intrinsics import int_at, lowest_bit
 from ....storage.machine.jit import helper, inlined, kernel
 from ....storage.machine.workers import Workers
 from .children import (
     BLOCK_STATES,
     TAIL_BIT,
-    Children,
     first_at_least,
     first_move,
     index_children,
     tail_place,
 )
-from .ends import DOUBLE_ERROR, Doubles
 from .keys import MOST_ARCS, Keys, Port, arc_count, code_at, mirror_move, move_of, older_port
 from .moves import Moves, paired_row
+from .series import DOUBLE_ERROR, Doubles
 
 Weights = NDArray[np.uint16]
 
@@ -40,11 +40,13 @@ def largest_ratio(
     on_block: Callable[[int], None],
 ) -> tuple[Fraction, int]:
     """An upper bound on every state's sum over its weight, and a state that has the largest."""
-    children = index_children(keys, budget, workers)
+    entries, ids = index_children(keys, budget, workers)
+    by_place = budget.empty(len(keys), np.uint16)
+    workers.over_spans(len(keys), lambda span: np.copyto(by_place[span], weights[ids[span]]))
 
     def of_block(span: slice) -> tuple[float, int]:
         sums, rows = np.empty(len(keys[span])), np.empty((1 + MOST_ARCS, len(moves.alone)))
-        _sums(moves, children, weights, keys[span], _Scratch(rows[0], rows[1:]), sums)
+        _sums(moves, entries, by_place, keys[span], _Scratch(rows[0], rows[1:]), sums)
         ratios = sums / weights[span]
         on_block(len(sums))
         return float(ratios.max()), span.start + int(ratios.argmax())
@@ -56,8 +58,9 @@ def largest_ratio(
 
 @kernel
 def _sums(
-    moves: Moves, children: Children, weights: Weights, keys: Keys, scratch: _Scratch, out: Doubles
+    moves: Moves, entries: Keys, weights: Weights, keys: Keys, scratch: _Scratch, out: Doubles
 ) -> None:
+    """`weights` are those of the children, in the order of their `entries`."""
     for state, key in enumerate(keys):
         pairable = _lay_out(moves, key, weights[0], scratch)
         tail = spent = 0
@@ -68,10 +71,10 @@ def _sums(
                 tail |= code >> 1 << tail_place(arcs - 1)
                 spent |= (code & 1) << arcs - 1
                 is_symmetric &= mirror_move(code >> 1) == code >> 1
-            place = first_at_least(children.entries, tail)
-            while place < len(children.ids) and (children.entries[place] ^ tail) >> TAIL_BIT == 0:
-                entry, weight = children.entries[place], weights[children.ids[place]]
-                place += 1
+            for place in range(first_at_least(entries, tail), len(entries)):
+                entry, weight = int_at(entries, place), int_at(weights, place)
+                if (entry ^ tail) >> TAIL_BIT:
+                    break
                 if spent & ~(entry >> 1):  # the child forgets that an arc is spent
                     continue
                 # To pair, the child must mark the move as spent, and mark or forget the partner.
@@ -95,10 +98,14 @@ def _lay_out(moves: Moves, key: int, empty: int, scratch: _Scratch) -> int:
         code = code_at(key, arc)
         if paired_row(moves, port) >= 0:
             pairable |= (~code & 1) << arc
-            for move, weight in enumerate(moves.paired[paired_row(moves, port), code >> 1]):
-                scratch.partners[arc, move] = weight
-                if weight == 0 or not code & 1:
-                    costs[move] = min(costs[move], np.float64(weight) * empty)
+            paired, partners = (
+                moves.paired[paired_row(moves, port), code >> 1],
+                scratch.partners[arc],
+            )
+            for move in range(len(costs)):
+                partners[move] = weight = np.float64(paired[move])
+                is_allowed = (weight == 0) | (code & 1 == 0)
+                costs[move] = min(costs[move], weight * empty if is_allowed else np.inf)
         port = older_port(port, code >> 1)
         if 0 <= port.seam <= 1 and move_of(port.column, port.seam) < len(costs):
             costs[move_of(port.column, port.seam)] = 0
@@ -107,9 +114,9 @@ def _lay_out(moves: Moves, key: int, empty: int, scratch: _Scratch) -> int:
 
 @inlined
 def _offer(moves: Moves, scratch: _Scratch, move: int, partners: int, child_weight: int) -> None:
-    weight, arc = np.float64(moves.alone[move]), 0
-    while partners >> arc:
-        if partners >> arc & 1:
-            weight = min(weight, scratch.partners[arc, move])
-        arc += 1
-    scratch.costs[move] = min(scratch.costs[move], weight * child_weight)
+    at = np.uint64(move)  # so that it is not tested for counting from the end
+    weight = np.float64(moves.alone[at])
+    while partners:
+        weight = min(weight, scratch.partners[np.uint64(lowest_bit(partners)), at])
+        partners &= partners - 1
+    scratch.costs[at] = min(scratch.costs[at], weight * child_weight)

@@ -8,10 +8,10 @@ import numpy as np
 from ....storage.data_folder import Vector, read_only
 from ....storage.machine.units import counted
 from ...checker.strips.children import Children, index_children
-from ...checker.strips.ends import Singles
 from ...checker.strips.keys import MOST_ARCS, Keys, place_of
 from ...checker.strips.moves import Moves, weigh_moves
 from ...checker.strips.parameters import Parameters
+from ...checker.strips.series import Singles
 from ...checker.strips.tables import Tables
 from ...job.job import Job
 from ...stages.growth import FEED
@@ -99,7 +99,7 @@ class Automata:
 
     def push(self, automaton: Automaton, keys: Vector, flow: Singles) -> tuple[Singles, Singles]:
         """The sums, and the flow after one more arc, scaled to a total of 1."""
-        states, ids = len(keys), self.index(keys)[1].ids
+        states, ids, block = len(keys), self.index(keys)[1].ids, self._job.layout.block_states
         sums, totals = (
             self._job.budget.zeros(states, np.float32),
             self._job.budget.zeros(states, np.int64),
@@ -107,12 +107,10 @@ class Automata:
 
         def push(span: slice) -> None:
             choices, streaks = new_choices(automaton.moves), new_streaks(automaton)
-            add_up_and_push(
-                automaton, choices, keys.array[span], sums[span], flow[span], streaks, totals
-            )
+            own = keys.array[span], sums[span], flow[span]
+            add_up_and_push(automaton, choices, *own, streaks, totals, block)
 
-        # Streaks end with a block, so blocks decide how the flow is rounded.
-        self._job.workers.over_spans(states, push, self._job.layout.block_states)
+        self.over_spans(states, push)
         scale = 1 / sum(self.over_spans(states, lambda span: int(totals[span].sum())))
         pushed = self._job.budget.zeros(states, np.float32)
         self.over_spans(states, lambda span: pushed.put(ids[span], totals[span] * scale))
@@ -135,7 +133,8 @@ class Automata:
 
     def stand_ins(self, automaton: Automaton, keys: Keys) -> Singles:
         weights = np.empty(len(keys), np.float32)
-        find_stand_ins(automaton, keys, weights)
+        least, found = np.empty(MOST_ARCS + 1, np.float32), np.zeros(MOST_ARCS, np.int64)
+        find_stand_ins(automaton, keys, weights, least, found)
         return weights
 
     def appraise(self, automaton: Automaton, keys: Keys) -> tuple[Singles, Singles]:

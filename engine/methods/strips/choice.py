@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 from ....storage.machine.intrinsics import bit_length, float_at, int_at, lowest_bit
 from ....storage.machine.jit import helper, inlined
 from ...checker.strips.children import TAIL_BIT, first_at_least, first_move, tail_place
-from ...checker.strips.ends import Singles
 from ...checker.strips.keys import (
     CODE_BITS,
     MOST_ARCS,
@@ -26,6 +25,7 @@ from ...checker.strips.keys import (
     older_port,
 )
 from ...checker.strips.moves import Moves, paired_row
+from ...checker.strips.series import Singles
 
 Places = NDArray[np.int32]
 
@@ -49,6 +49,7 @@ class Choices(NamedTuple):
     spent_children: Places
     partners: Singles  # by move: its weight if paired with arc d - 1, where `pairable` says it may
     prefixes: NDArray[np.int64]  # each a `_Prefix`
+    found: NDArray[np.int64]  # where the last search for the row's children ended
 
 
 class _Prefix(NamedTuple):
@@ -66,7 +67,8 @@ def new_choices(moves: Moves) -> Choices:
     costs, spent_weights, partners = np.zeros((3, *shape), np.float32)
     chosen, spent_children = np.zeros((2, *shape), np.int32)
     prefixes = np.zeros((MOST_ARCS + 1, len(_Prefix._fields)), np.int64)
-    return Choices(costs, chosen, spent_weights, spent_children, partners, prefixes)
+    found = np.zeros(MOST_ARCS + 1, np.int64)
+    return Choices(costs, chosen, spent_weights, spent_children, partners, prefixes, found)
 
 
 @inlined
@@ -89,6 +91,19 @@ def choose(automaton: Automaton, choices: Choices, key: int, previous: int) -> i
 def prefix_at(choices: Choices, row: int) -> _Prefix:
     words = choices.prefixes[row]
     return _Prefix(words[0], words[1], words[2], words[3], words[4], words[5], words[6])
+
+
+@inlined
+def search(entries: Keys, entry: int, found: NDArray[np.int64], row: int) -> int:
+    """The first place with at least this entry. It is quick if that is near `found[row]`."""
+    low = high = found[row]
+    step = 1
+    while low > 0 and int_at(entries, low - 1) >= entry:
+        low, high, step = max(low - step, 0), low, 4 * step
+    while high < len(entries) and int_at(entries, high) < entry:
+        low, high, step = high, min(high + step, len(entries)), 4 * step
+    found[row] = low + first_at_least(entries[low:high], entry)
+    return int(found[row])
 
 
 @inlined
@@ -172,7 +187,7 @@ def _copy(target: NDArray[np.generic], source: NDArray[np.generic]) -> None:
 def _offer_children(automaton: Automaton, choices: Choices, row: int) -> None:
     """Those whose tail is this whole prefix."""
     prefix, entries = prefix_at(choices, row), automaton.entries
-    place = first_at_least(entries, prefix.tail)
+    place = search(entries, prefix.tail, choices.found, row)
     while place < len(entries) and (int_at(entries, place) ^ prefix.tail) >> TAIL_BIT == 0:
         entry = int_at(entries, place)
         if not prefix.spent & ~entry:
