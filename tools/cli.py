@@ -179,6 +179,7 @@ def _plot(parser: argparse.ArgumentParser) -> None:
 def _bench(parser: argparse.ArgumentParser) -> None:
     for method in commands():
         method.add_bench(parser)
+    parser.add_argument("--only", choices=METHODS, help="time this command alone")
     text = "the number of threads to set against 1 (default: %(default)s)"
     parser.add_argument("--threads", type=parse_positive, default=2, metavar="N", help=text)
     text = "where to put the temporary runs (default: the current directory)"

@@ -21,7 +21,8 @@ from ...engine.job.state import read_state
 from ...engine.paths.phases.sweeps import choose, multiply
 from ...engine.runs.session import work_on
 from ...storage.data_folder import read_only
-from ...storage.machine.units import counted
+from ...storage.machine.units import counted, format_size
+from ..bench.column_speed import column_speed
 from ..bench.serial_time import measured_check, measured_run, report_of, show_shares, with_check
 from .console import say, say_json, warn
 from .methods import commands
@@ -33,6 +34,7 @@ _MICROSECONDS = 1e6
 def bench(options: Namespace) -> None:
     counts = sorted({1, options.threads})
     runs = {command.name: command.benched(options) for command in commands()}
+    runs = {options.only: runs[options.only]} if options.only else runs
     with tempfile.TemporaryDirectory(
         prefix="bench-", dir=options.directory or Path(), ignore_cleanup_errors=True
     ) as folder:
@@ -43,7 +45,10 @@ def bench(options: Namespace) -> None:
         report: dict[str, Any] = {"k": options.k}
         for name, (_, method) in runs.items():
             report[name] = [_timed(method, root / f"{name}-{n}", n) for n in counts]
-        report["sweep"] = _sweeps(root / "run-1", counts)
+        if "run" in runs:
+            report["sweep"] = _sweeps(root / "run-1", counts)
+        if "strips" in runs:
+            report["column"] = [column_speed(options.width, n, root) for n in counts]
         report["verify"] = report_of({name: measured_check(root / f"{name}-1") for name in runs})
     if options.json:
         say_json(report)
@@ -109,7 +114,8 @@ def _sweeps(directory: Path, counts: list[int]) -> dict[str, Any]:
 
 def _show(report: dict[str, Any]) -> None:
     for command in commands():
-        timings = report[command.name]
+        if not (timings := report.get(command.name)):
+            continue
         first, last = timings[0], timings[-1]
         proved = statement(first["side"], first["bound"])
         say(f"\n{first['title']}: {first['states']:,} states, {proved}")
@@ -121,6 +127,7 @@ def _show(report: dict[str, Any]) -> None:
             cells = (timing["thread_microseconds_a_state"][phase] for timing in timings)
             say(f"  {phase:<16}" + "".join(f"{cell:12.3f}" for cell in cells))
         say(f"{'seconds in all':<18}" + "".join(f"{timing['seconds']:12.2f}" for timing in timings))
+        say(f"{'CPU-seconds':<18}" + "".join(f"{each['cpu_seconds']:12.2f}" for each in timings))
         speed_up = first["seconds"] / last["seconds"]
         say(f"speed-up on {counted(last['threads'], 'thread')}: {speed_up:.2f}")
         if "table_seconds" in first:
@@ -131,7 +138,22 @@ def _show(report: dict[str, Any]) -> None:
         show_shares(first["shares"])
     say("\nverify, of each certificate")
     show_shares(report["verify"])
+    if "sweep" in report:
+        _show_sweeps(report["sweep"])
+    if "column" in report:
+        _show_columns(report["column"])
+
+
+def _show_sweeps(sweeps: dict[str, Any]) -> None:
     say("\none sweep, ns a state")
-    for threads, nanoseconds in report["sweep"]["shards"].items():
+    for threads, nanoseconds in sweeps["shards"].items():
         say(f"  compressed shards, {counted(int(threads), 'thread'):<13}{nanoseconds:6.2f}")
-    say(f"  {'scipy CSR in memory, 1 thread':<32}{report['sweep']['scipy']:6.2f}")
+    say(f"  {'scipy CSR in memory, 1 thread':<32}{sweeps['scipy']:6.2f}")
+
+
+def _show_columns(speeds: list[dict[str, Any]]) -> None:
+    say(f"\nGB/s read and written, of {format_size(speeds[0]['bytes'])} of frontiers")
+    for speed in speeds:
+        column, stream = speed["column"] / 1e9, speed["stream"] / 1e9
+        threads = counted(speed["threads"], "thread")
+        say(f"  {threads:<16}a column {column:.1f}, a bare product {stream:.1f}")

@@ -12,6 +12,7 @@ from sawbound.engine.job import planning
 from sawbound.engine.methods.strips import certificate_writer
 from sawbound.engine.methods.strips.method import Strips
 from sawbound.engine.methods.strips.notation import Arc, spelling
+from sawbound.engine.methods.strips.tuning import plain_parameters
 from sawbound.tools.commands import bench
 from support.commands import assert_refused, sawbound
 from support.strip_certificates import X, read, write
@@ -109,8 +110,8 @@ def test_bad_input_gets_one_line_and_creates_nothing(tmp_path, arguments, causes
 
 def test_a_width_beyond_the_memory_is_refused_with_the_figures(tmp_path, monkeypatch):
     monkeypatch.setattr(planning, "machine_memory", lambda: 1 << 20)
-    size = ["--width", 12, "--states", 100]
-    assert_refused(sawbound("strips", *size), "cannot fit", "3.8 MiB", "1.0 MiB")
+    size = ["--width", 13, "--states", 100]
+    assert_refused(sawbound("strips", *size), "cannot fit", "2.6 MiB", "1.0 MiB")
     assert sawbound("plan", *size, "--json").json["fits"] is False
     assert not list(tmp_path.iterdir())
 
@@ -136,12 +137,22 @@ def test_no_bound_is_reported_unless_the_checker_passes_it(monkeypatch):
     assert sawbound("status", "run", "--json").json["bound"] is None
 
 
-def test_only_a_run_of_strips_has_version_2(finished):
+def test_only_a_run_of_strips_has_the_newer_versions(finished):
     """Older programs must refuse strips, and can still read the rest."""
-    runs = [finished(width=2, states=10), finished(8), finished(states=10)]
-    for name in ("run.json", "certificate/manifest.json"):
-        versions = [json.loads((run.directory / name).read_text())["version"] for run in runs]
-        assert versions == [2, 1, 1]
+    narrow, wide = finished(width=2, states=10), finished(width=8, states=8100)
+    runs = [narrow, wide, finished(8), finished(states=10)]
+    for name, expected in {"run": [3, 3, 1, 1], "certificate/manifest": [2, 5, 1, 1]}.items():
+        files = [run.directory / f"{name}.json" for run in runs]
+        assert [json.loads(file.read_text())["version"] for file in files] == expected
+
+
+def test_a_run_begun_without_shortcuts_goes_on_without_them(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(Strips, "parameters", plain_parameters(8))
+        package.strips(8, 50, "run")
+    result = package.strips(8, 100, "run")
+    assert read(result.certificate)[0] == plain_parameters(8)
+    assert (result.directory / "run.log").read_text().count("tables took") == 1
 
 
 def test_export_says_why_it_does_not_apply(finished, tmp_path):
@@ -186,9 +197,12 @@ def test_plots(finished, tmp_path):
 def test_bench_times_the_tables_and_the_states(tmp_path, monkeypatch):
     reports, show = [], bench._show
     monkeypatch.setattr(bench, "_show", lambda report: show(report) or reports.append(report))
-    text = sawbound("bench", "-k", 6, "--states", 90, "--width", 3, "--span", 3).out
+    text = sawbound("bench", "--only", "strips", "--states", 90, "--width", 3).out
     one, two = reports[0]["strips"]
     assert (one["threads"], two["threads"], one["width"], one["states"]) == (1, 2, 3, 30)
+    assert not reports[0].keys() & {"run", "refine", "lower", "sweep"}
+    assert all(speed["column"] > 0 < speed["stream"] for speed in reports[0]["column"])
+    assert "a bare product" in text
     assert one["bound"] == two["bound"] and 0 < one["table_seconds"] < one["seconds"]
     assert (
         f"strips --width 3 --states 30: 30 states, mu <= {one['bound']}" in text
