@@ -12,7 +12,7 @@ _MARGIN = 0.6  # no stage of over 10,000 states fell so far short of the formula
 def expected_closeness(width: int, states: int) -> float:
     """The last term is what a wide strip loses while it has too few states for its many moves."""
     starved = 0.101 * math.pow(width, 2.5) * math.pow(states, -0.295)
-    return -5.46 + 3.532 * width + 1.668 * math.log(states) - starved - _MARGIN
+    return -5.71 + 3.532 * width + 1.668 * math.log(states) - starved - _MARGIN
 
 
 def states_for(closeness: float, width: int, most: int) -> int | None:

@@ -160,10 +160,9 @@ class Strips(StagedMethod):
     @classmethod
     def measured(cls) -> list[Measured]:
         return [
-            Measured(cls(12, states=25_000), 2.657602, 6.8),
-            Measured(cls(14, states=75_000), 2.654883, 13.2),
-            Measured(cls(17, states=10_000_000), 2.650543, 443),
-            Measured(cls(21, states=48_000_000), 2.648449, 7170),
+            Measured(cls(12, states=25_000), 2.657682, 6.8),
+            Measured(cls(14, states=75_000), 2.654936, 8.9),
+            Measured(cls(21, states=48_000_000), 2.648483, 6800),
         ]
 
     @classmethod

@@ -32,6 +32,13 @@ def result(finished):
     return finished(width=4, states=700)
 
 
+def test_a_run_with_shortcuts_is_accepted_with_exact_tables(finished):
+    """It has states enough to remember arcs past the swept gap."""
+    result = finished(width=8, states=150_000)
+    outcome = sawbound("verify", "--formal", "--extracted", result.directory, "--json")
+    assert (outcome.code, outcome.json["bound"]) == (0, result.decimal)
+
+
 @both_ways
 def test_a_run_is_accepted_on_exactly_the_allowed_assumptions(way, result):
     outcome = sawbound("verify", "--formal", *way, result.directory, "--json")
